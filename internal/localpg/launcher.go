@@ -2,6 +2,7 @@ package localpg
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"fmt"
 	"os"
@@ -38,7 +39,7 @@ func newLauncher(ctx context.Context, f folder, bin string, lock *os.File) (*lau
 	if account != nil {
 		if err := l.findWayIn(ctx); err != nil {
 			l.close()
-			return nil, err
+			return nil, cmp.Or(ctx.Err(), err) // A cancelled probe proves nothing.
 		}
 	}
 	return l, nil
@@ -65,9 +66,6 @@ func (l *launcher) findWayIn(ctx context.Context) error {
 		if l.canEnter(ctx) {
 			return nil
 		}
-	}
-	if err := ctx.Err(); err != nil {
-		return err
 	}
 	return fmt.Errorf("PostgreSQL runs as user %d, who may not enter a folder above %s; "+
 		"choose a data folder such as /var/lib/seatledger, or run seatledger as a user other than root", l.account.Uid, l.cluster.Name())

@@ -34,7 +34,8 @@ func (c *child) exited() bool {
 // ensureRunning returns once PostgreSQL accepts connections. Whatever state the folder is in, it ends in one
 // of two ways: a postmaster answers, or every process is gone and a new one can start.
 func (s *Server) ensureRunning(ctx context.Context, flags []string) error {
-	giveUp, report := time.Now().Add(patience), time.Now().Add(3*time.Second)
+	began := time.Now()
+	giveUp, report := began.Add(patience), began.Add(3*time.Second)
 	for {
 		err := s.socket.ping(ctx)
 		refusal, answered := errors.AsType[*pgconn.PgError](err)
@@ -65,7 +66,8 @@ func (s *Server) ensureRunning(ctx context.Context, flags []string) error {
 			s.log.Info("waiting for the local PostgreSQL", "dir", s.folder, "reason", err)
 			report = time.Now().Add(10 * time.Second)
 		}
-		time.Sleep(pollInterval)
+		// Each refusal is a line in PostgreSQL's log, so ask less often as recovery drags on.
+		time.Sleep(min(pollInterval+time.Since(began)/50, 500*time.Millisecond))
 	}
 }
 
