@@ -1,0 +1,69 @@
+package domain
+
+import "time"
+
+// ReleaseCause is who or what gave a seat up.
+type ReleaseCause string
+
+// The causes of a release.
+const (
+	ByClient     ReleaseCause = "client"
+	ByStaff      ReleaseCause = "staff"
+	LicenseEnded ReleaseCause = "license_ended"
+)
+
+// SeatDeactivated frees a seat.
+type SeatDeactivated struct {
+	Device   DeviceNumber `json:"device"`
+	Seat     SeatNumber   `json:"seat"`
+	Cause    ReleaseCause `json:"cause"`
+	Personal Remark       `json:"-"`
+}
+
+var _ = define[SeatDeactivated]("seat.deactivated")
+
+// Deactivate frees the device's seat, in any status of the license. Without a seat it does nothing.
+func (l *License) Deactivate(d Device, cause ReleaseCause, why Remark) []Event {
+	if !d.Held() {
+		return nil
+	}
+	return l.event(&SeatDeactivated{d.Number, d.Seat.Number, cause, why})
+}
+
+// ReleaseAll frees several seats.
+func (l *License) ReleaseAll(seats []Device, cause ReleaseCause, why Remark) []Event {
+	var events []Event
+	for _, d := range seats {
+		events = append(events, l.Deactivate(d, cause, why)...)
+	}
+	return events
+}
+
+func (s *State) release(stream Stream, n DeviceNumber) error {
+	d, err := s.editSeat(stream, n)
+	if err != nil {
+		return err
+	}
+	l := s.Licenses.edit(&s.journal, d.License)
+	if l == nil {
+		return notInState("license", d.License)
+	}
+	d.Seat = Seat{}
+	l.SeatsUsed--
+	return nil
+}
+
+func (e *SeatDeactivated) apply(s *State, stream Stream, _ time.Time) error {
+	return s.release(stream, e.Device)
+}
+
+// Release is how staff free seats. Naming a device that holds none is a mistake.
+func (l *License) Release(seats []Device, why Remark) ([]Event, error) {
+	if err := why.validate(); err != nil {
+		return nil, err
+	}
+	if len(seats) == 1 && !seats[0].Held() {
+		return nil, Missing("seat")
+	}
+	return l.ReleaseAll(seats, ByStaff, why), nil
+}

@@ -1,0 +1,185 @@
+package domain
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+	"time"
+)
+
+// DeviceRef names a device within a tenant.
+type DeviceRef struct {
+	License LicenseNumber `json:"license"`
+	Number  DeviceNumber  `json:"number"`
+}
+
+// Device is a machine or a domain as one license knows it. Its number is 0
+// until the license has granted or refused it a seat.
+type Device struct {
+	DeviceRef
+	ID string `json:"id,omitempty"`
+	// Seat is the zero value unless the device holds one.
+	Seat Seat `json:"seat,omitzero"`
+
+	match       string
+	blacklisted bool
+}
+
+// Seat is a device's hold on a license.
+type Seat struct {
+	Number   SeatNumber `json:"number"`
+	Since    time.Time  `json:"since"`
+	LastSeen time.Time  `json:"last_seen"`
+	// Heartbeats is whether the client can keep a lease alive. If not, the
+	// seat is held until released, even on a floating license.
+	Heartbeats bool `json:"heartbeats,omitempty"`
+	// Lease is the length in seconds of the lease that ends at Deadline. Both
+	// are zero for a seat that does not lapse.
+	Lease    int       `json:"lease,omitempty"`
+	Deadline time.Time `json:"deadline,omitzero"`
+	Details  Details   `json:"details,omitzero"`
+	// Token stands in for the license key, on this device only.
+	Token string `json:"token,omitempty"`
+}
+
+// Details are what a client says about itself.
+type Details struct {
+	UserName     string `json:"user_name,omitempty"`
+	ComputerName string `json:"computer_name,omitempty"`
+	Email        string `json:"email,omitempty"`
+	Version      string `json:"version,omitempty"`
+}
+
+// Validate refuses details that are too long or cannot be stored.
+func (d Details) Validate() error {
+	return cmp.Or(
+		CheckText("user_name", d.UserName, MaxNameLength), CheckText("computer_name", d.ComputerName, MaxNameLength),
+		CheckText("email", d.Email, MaxNameLength), CheckText("version", d.Version, MaxNameLength),
+	)
+}
+
+// or fills the blanks from earlier details.
+func (d Details) or(earlier Details) Details {
+	return Details{
+		cmp.Or(d.UserName, earlier.UserName), cmp.Or(d.ComputerName, earlier.ComputerName),
+		cmp.Or(d.Email, earlier.Email), cmp.Or(d.Version, earlier.Version),
+	}
+}
+
+// Held reports whether the device holds a seat.
+func (d Device) Held() bool { return d.Seat.Number != 0 }
+
+// lease is the number of seconds that a seat lasts unattended, or 0 for ever.
+func (t *Terms) lease(p *Product, heartbeats bool) int {
+	if t.Floating && heartbeats {
+		return p.LeaseSeconds
+	}
+	return 0
+}
+
+func (s *Seat) startLease(seconds int, at time.Time) {
+	s.Lease, s.Deadline = seconds, time.Time{}
+	if seconds > 0 {
+		s.Deadline = at.Add(time.Duration(seconds) * time.Second)
+	}
+}
+
+// LoadDevice adds a stored device to the state.
+func (s *State) LoadDevice(d Device) {
+	d.match = MatchDevice(d.ID)
+	if s.Devices.load(d.DeviceRef, d) {
+		s.indexDevice(&d, true)
+	}
+}
+
+func (s *State) indexDevice(d *Device, isNew bool) {
+	if s.devicesByID == nil {
+		s.devicesByID, s.devicesOf = map[deviceLookup]DeviceNumber{}, map[LicenseNumber][]DeviceNumber{}
+	}
+	s.devicesByID[deviceLookup{d.License, d.match}] = d.Number
+	if isNew {
+		before := s.devicesOf[d.License]
+		s.devicesOf[d.License] = append(before, d.Number)
+		if license := d.License; s.journal.open {
+			s.journal.record(func() { s.devicesOf[license] = before })
+		}
+	}
+	if d.Seat.Token != "" {
+		index(&s.licensesByName, lookup{"token", d.Seat.Token}, d.License)
+	}
+}
+
+// Device returns a device as the license knows it, or as a stranger.
+func (s *State) Device(license LicenseNumber, id DeviceID) Device {
+	d, known := s.Devices.Get(DeviceRef{license, s.devicesByID[deviceLookup{license, id.match}]})
+	if !known || d.match != id.match || id.match == "" {
+		d = Device{DeviceRef: DeviceRef{License: license}, ID: id.text, match: id.match}
+	}
+	d.blacklisted = s.blacklisted(id)
+	return d
+}
+
+// Caller returns the device behind a request: the one that it names, else the
+// one whose activation token it shows. A token is good on its own device only.
+func (s *State) Caller(license LicenseNumber, id DeviceID, token string) (Device, Reason) {
+	if token == "" {
+		return s.Device(license, id), ""
+	}
+	holder := s.deviceWithToken(license, token)
+	if id.match != "" && id.match != holder.match {
+		return s.Device(license, id), NoSeatHeld
+	}
+	return s.Device(license, DeviceID{text: holder.ID, match: holder.match, site: true}), ""
+}
+
+func (s *State) deviceWithToken(license LicenseNumber, token string) Device {
+	for _, d := range s.devicesWhere(license, func(d *Device) bool { return d.Seat.Token == token }) {
+		return d
+	}
+	return Device{}
+}
+
+// Seats returns the license's devices that hold a seat, longest held first.
+func (s *State) Seats(license LicenseNumber) []Device {
+	return s.devicesWhere(license, func(d *Device) bool { return d.Held() })
+}
+
+func (s *State) devicesWhere(license LicenseNumber, matches func(*Device) bool) []Device {
+	var devices []Device
+	for _, n := range s.devicesOf[license] {
+		if d := &s.Devices.rows[DeviceRef{license, n}].value; matches(d) {
+			devices = append(devices, *d)
+		}
+	}
+	slices.SortFunc(devices, func(a, b Device) int { return cmp.Compare(a.Seat.Number, b.Seat.Number) })
+	return devices
+}
+
+// meet returns the row of a device that an event names, adding it if it is new.
+func (s *State) meet(stream Stream, n DeviceNumber, id string) (*Device, error) {
+	ref := DeviceRef{stream.License(), n}
+	l, ok := s.Licenses.rows[ref.License]
+	if !ok {
+		return nil, notInState("license", ref.License)
+	}
+	if n <= l.value.LastDevice {
+		if d := s.Devices.edit(&s.journal, ref); d != nil {
+			return d, nil
+		}
+		return nil, notInState("device", n)
+	}
+	s.Licenses.edit(&s.journal, ref.License).LastDevice = n
+	d := s.Devices.put(&s.journal, ref)
+	*d = Device{DeviceRef: ref, ID: id, match: MatchDevice(strings.TrimSpace(id))}
+	s.indexDevice(d, true)
+	return d, nil
+}
+
+// editSeat returns the row of a device that must hold a seat.
+func (s *State) editSeat(stream Stream, n DeviceNumber) (*Device, error) {
+	d := s.Devices.edit(&s.journal, DeviceRef{stream.License(), n})
+	if d == nil || !d.Held() {
+		return nil, notInState("the seat of device", n)
+	}
+	return d, nil
+}

@@ -1,0 +1,94 @@
+package domain
+
+import (
+	"fmt"
+	"slices"
+	"time"
+)
+
+// State is one tenant as its events have left it.
+//
+// A fold from the first event holds everything. A live decision holds the
+// catalog, the counters and just the rows that it asked for, which is why its
+// cost does not grow with the tenant.
+type State struct {
+	Catalog   *Catalog
+	Counters  Counters
+	Licenses  Table[LicenseNumber, License]
+	Devices   Table[DeviceRef, Device]
+	Customers Table[CustomerNumber, Customer]
+	Blacklist Table[string, BlacklistEntry]
+	Tallies   Table[TallyRef, Tally]
+
+	// The indexes only ever grow, so every hit is checked against its row.
+	licensesByName  map[lookup][]LicenseNumber
+	customersByName map[lookup][]CustomerNumber
+	devicesByID     map[deviceLookup]DeviceNumber
+	devicesOf       map[LicenseNumber][]DeviceNumber
+	blacklistedSite map[string][]string
+
+	journal journal
+}
+
+// Counters hold the last number given out of each kind, and the totals that limits apply to.
+type Counters struct {
+	LastLicense  LicenseNumber  `json:"last_license"`
+	LastCustomer CustomerNumber `json:"last_customer"`
+	LastSeat     SeatNumber     `json:"last_seat"`
+	Licenses     int64          `json:"licenses"`
+	Customers    int64          `json:"customers"`
+}
+
+// lookup is a name by which a row is found: its field, and the value in matching form.
+type lookup struct {
+	field, value string
+}
+
+type deviceLookup struct {
+	license LicenseNumber
+	match   string
+}
+
+// NewState returns a tenant to which nothing has happened yet.
+func NewState() *State { return &State{Catalog: &Catalog{}} }
+
+// Apply folds one event into the state. It fails only when the event does not
+// follow from the state, which means a damaged log or a row that was not loaded.
+func (s *State) Apply(e Event, at time.Time) error {
+	if err := e.Data.apply(s, e.Stream, at); err != nil {
+		return fmt.Errorf("apply %s to %s: %w", e.Type(), e.Stream, err)
+	}
+	return nil
+}
+
+// Atomically runs change, and takes back all that it applied if it fails or panics.
+func (s *State) Atomically(change func() error) error {
+	catalog, counters, done := s.Catalog, s.Counters, false
+	s.journal.open = true
+	defer func() {
+		if !done {
+			for _, undo := range slices.Backward(s.journal.undo) {
+				undo()
+			}
+			s.Catalog, s.Counters = catalog, counters
+		}
+		s.journal = journal{undo: s.journal.undo[:0]}
+	}()
+	err := change()
+	done = err == nil
+	return err
+}
+
+// index adds value to the list under key, once.
+func index[K, V comparable](m *map[K][]V, key K, value V) {
+	if *m == nil {
+		*m = map[K][]V{}
+	}
+	if !slices.Contains((*m)[key], value) {
+		(*m)[key] = append((*m)[key], value)
+	}
+}
+
+func notInState(thing string, number any) error {
+	return fmt.Errorf("%s %v is not in the state", thing, number)
+}

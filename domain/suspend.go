@@ -1,0 +1,85 @@
+package domain
+
+import (
+	"cmp"
+	"slices"
+	"time"
+)
+
+// Cause is why a license is suspended. Each cause is lifted on its own.
+type Cause string
+
+// The causes of suspension.
+const (
+	ByHand        Cause = "manual"
+	FailedPayment Cause = "payment_failed"
+	Cancellation  Cause = "cancelled"
+	Dispute       Cause = "dispute"
+	Abuse         Cause = "abuse"
+)
+
+func (c Cause) validate() error {
+	if causes := []Cause{ByHand, FailedPayment, Cancellation, Dispute, Abuse}; !slices.Contains(causes, c) {
+		return Invalidf("cause", "must be one of %v", causes)
+	}
+	return nil
+}
+
+// LicenseSuspended stops a license until the cause is lifted. Its seats stay held.
+type LicenseSuspended struct {
+	Cause    Cause  `json:"cause"`
+	Personal Remark `json:"-"`
+}
+
+// LicenseResumed lifts one cause of suspension.
+type LicenseResumed struct {
+	Cause    Cause  `json:"cause"`
+	Personal Remark `json:"-"`
+}
+
+var (
+	_ = define[LicenseSuspended]("license.suspended")
+	_ = define[LicenseResumed]("license.resumed")
+)
+
+// SuspendedFor reports whether the cause is among those that hold the license.
+func (l *License) SuspendedFor(cause Cause) bool { return slices.Contains(l.Suspensions, cause) }
+
+// Suspend stops the license for a cause.
+func (l *License) Suspend(cause Cause, why Remark) ([]Event, error) {
+	if err := cmp.Or(cause.validate(), why.validate(), l.checkOpen()); err != nil || l.SuspendedFor(cause) {
+		return nil, err
+	}
+	return l.event(&LicenseSuspended{cause, why}), nil
+}
+
+// Resume lifts one cause. With none named it lifts what a person can judge:
+// a suspension by hand or for abuse, but not one that a payment caused.
+func (l *License) Resume(cause Cause, why Remark) ([]Event, error) {
+	lifts := []Cause{cause}
+	if cause == "" {
+		lifts = []Cause{ByHand, Abuse}
+	}
+	if err := cmp.Or(lifts[0].validate(), why.validate(), l.checkOpen()); err != nil {
+		return nil, err
+	}
+	var events []Event
+	for _, cause := range lifts {
+		if l.SuspendedFor(cause) {
+			events = append(events, l.event(&LicenseResumed{cause, why})...)
+		}
+	}
+	return events, nil
+}
+
+func (e *LicenseSuspended) apply(s *State, stream Stream, at time.Time) error {
+	return s.editLicense(stream, at, func(l *License) {
+		l.Suspensions = slices.Sorted(slices.Values(append(slices.Clone(l.Suspensions), e.Cause)))
+	})
+}
+
+func (e *LicenseResumed) apply(s *State, stream Stream, at time.Time) error {
+	return s.editLicense(stream, at, func(l *License) {
+		l.Suspensions = slices.DeleteFunc(slices.Clone(l.Suspensions), func(c Cause) bool { return c == e.Cause })
+	})
+}

@@ -1,0 +1,177 @@
+package eventstore
+
+import (
+	"context"
+	"database/sql"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"log/slog"
+	"sync"
+	"time"
+
+	"github.com/ThreeDotsLabs/watermill"
+	wsql "github.com/ThreeDotsLabs/watermill-sql/v3/pkg/sql"
+	"github.com/ThreeDotsLabs/watermill/message"
+	"github.com/ThreeDotsLabs/watermill/message/router/middleware"
+	"github.com/jackc/pgx/v5/stdlib"
+)
+
+// Follower does slow work behind the log, once for each event, on whichever server gets to it.
+type Follower struct {
+	// Name keys the follower's offsets.
+	Name string
+	// Interval is how long a log's events are left to gather between two calls of Handle.
+	Interval time.Duration
+	// Batch bounds the events of one call.
+	Batch int
+	// Handle reads a range and returns what to write. The write commits with
+	// the follower's offset or not at all. Nothing else can write the follower's
+	// rows for this log meanwhile.
+	Handle func(ctx context.Context, r Range) (Write, error)
+}
+
+// Write is a follower's statements. It runs in an open transaction, so it makes no network call.
+type Write func(ctx context.Context, tx *sql.Tx) error
+
+// Follow runs followers through a watermill router until ctx ends.
+func (s *Store) Follow(ctx context.Context, logger *slog.Logger, followers ...Follower) error {
+	// Watermill reports every start and stop as information.
+	log := watermill.NewSlogLoggerWithLevelMapping(logger, map[slog.Level]slog.Level{slog.LevelInfo: slog.LevelDebug, slog.LevelDebug: slog.LevelDebug - 4})
+	router, err := message.NewRouter(message.RouterConfig{}, log)
+	if err != nil {
+		return fmt.Errorf("make the followers' router: %w", err)
+	}
+	router.AddMiddleware(middleware.Recoverer)
+	db := stdlib.OpenDBFromPool(s.db.Bulk)
+	defer func() { _ = db.Close() }()
+
+	var enrolling sync.WaitGroup
+	defer enrolling.Wait()
+	ctx, stop := context.WithCancel(ctx)
+	defer stop()
+	for _, f := range followers {
+		deadline := 2 * time.Minute
+		subscriber, err := wsql.NewSubscriber(db, wsql.SubscriberConfig{
+			ConsumerGroup: f.Name, SchemaAdapter: logSchema{f}, OffsetsAdapter: logOffsets{}, AckDeadline: &deadline,
+			BackoffManager: backoff{ctx, wsql.NewDefaultBackoffManager(min(f.Interval/2, time.Second), 2*time.Second)},
+		}, log)
+		if err != nil {
+			return fmt.Errorf("subscribe follower %s: %w", f.Name, err)
+		}
+		router.AddConsumerHandler(f.Name, "events", subscriber, func(m *message.Message) error { return f.consume(m, logger) })
+		enrolling.Go(func() { s.keepEnrolled(ctx, f.Name) })
+	}
+	return router.Run(ctx)
+}
+
+// backoff keeps the errors that a shutdown causes out of the log.
+type backoff struct {
+	ctx context.Context
+	wsql.BackoffManager
+}
+
+func (b backoff) HandleError(logger watermill.LoggerAdapter, idle bool, err error) time.Duration {
+	if b.ctx.Err() != nil {
+		return time.Second
+	}
+	return b.BackoffManager.HandleError(logger, idle, err)
+}
+
+// retryAfter is how long a log is left alone after its follower failed on it.
+const retryAfter = 5 * time.Second
+
+// consume handles one message. It acknowledges even a failure, with the offset
+// left where it was: a nack would be redelivered for ever, and hold up every other log.
+func (f Follower) consume(m *message.Message, logger *slog.Logger) error {
+	ctx := m.Context()
+	tx, ok := wsql.TxFromContext(ctx)
+	if !ok {
+		return errors.New("the message carries no transaction")
+	}
+	var r Range
+	if err := json.Unmarshal(m.Payload, &r); err != nil {
+		return fmt.Errorf("read the message: %w", err)
+	}
+	if err := f.advance(ctx, tx, r); err != nil && ctx.Err() == nil {
+		logger.Error("follower is stuck", "follower", f.Name, "tenant", r.Tenant, "after", r.After, "error", err)
+		// If the transaction is broken this fails too, and so does the acknowledgement, which rolls it back.
+		_, _ = tx.ExecContext(ctx, `
+			UPDATE follower_offsets SET served_at = clock_timestamp() + $3 * interval '1 second'
+			WHERE tenant = $1 AND follower = $2`, int32(r.Tenant), f.Name, retryAfter.Seconds())
+	}
+	return nil
+}
+
+// advance writes a range's results and moves the offset past it, both or neither.
+//
+// Watermill commits whatever an unacknowledged handler has written when it
+// closes or its deadline passes. So the first statement leaves an offset that
+// a deferred trigger refuses to commit, and only the last one makes it valid.
+func (f Follower) advance(ctx context.Context, tx *sql.Tx, r Range) error {
+	write, err := f.Handle(ctx, r)
+	if err != nil {
+		return err
+	}
+	if _, err := tx.ExecContext(ctx, `SAVEPOINT follower`); err != nil {
+		return err
+	}
+	move := func(to Position) error {
+		_, err := tx.ExecContext(ctx, `
+			UPDATE follower_offsets SET position = $3, served_at = clock_timestamp()
+			WHERE tenant = $1 AND follower = $2`, int32(r.Tenant), f.Name, int64(to))
+		return err
+	}
+	if err = move(midBatch); err == nil {
+		if err = write(ctx, tx); err == nil {
+			err = move(r.To)
+		}
+	}
+	if err != nil {
+		_, _ = tx.ExecContext(ctx, `ROLLBACK TO follower`) // if this fails, so will the commit
+	}
+	return err
+}
+
+// midBatch is the offset of a follower whose writes are incomplete.
+const midBatch Position = -1
+
+const enrolSQL = `
+	INSERT INTO follower_offsets (tenant, follower)
+	SELECT tenant, $1 FROM logs l
+	WHERE NOT EXISTS (SELECT FROM follower_offsets o WHERE o.tenant = l.tenant AND o.follower = $1)
+	ON CONFLICT DO NOTHING`
+
+// keepEnrolled gives every new log an offset, which is the row that a poll locks.
+func (s *Store) keepEnrolled(ctx context.Context, follower string) {
+	for {
+		_, _ = s.db.Bulk.Exec(ctx, enrolSQL, follower) // the next round tries again
+		select {
+		case <-ctx.Done():
+			return
+		case <-time.After(400 * time.Millisecond):
+		}
+	}
+}
+
+// Lag is the number of events that each follower has yet to read, over all logs.
+func (s *Store) Lag(ctx context.Context) (map[string]int64, error) {
+	rows, err := s.db.Bulk.Query(ctx, `
+		SELECT follower, sum(l.position - o.position)::bigint
+		FROM follower_offsets o JOIN logs l USING (tenant)
+		GROUP BY follower`)
+	if err != nil {
+		return nil, fmt.Errorf("read the followers' lag: %w", err)
+	}
+	defer rows.Close()
+	lag := map[string]int64{}
+	for rows.Next() {
+		var follower string
+		var events int64
+		if err := rows.Scan(&follower, &events); err != nil {
+			return nil, err
+		}
+		lag[follower] = events
+	}
+	return lag, rows.Err()
+}

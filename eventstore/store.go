@@ -1,0 +1,110 @@
+// Package eventstore owns the log: one gapless, append-only sequence of events
+// for each tenant, the parts stored beside them, and the followers that read it.
+// It knows nothing about licenses.
+package eventstore
+
+import (
+	"context"
+	"fmt"
+	"time"
+
+	"github.com/jackc/pgx/v5"
+
+	"github.com/seatledger/seatledger/internal/database"
+)
+
+// TenantID names a log.
+type TenantID int32
+
+// Position counts a log's events from 1.
+type Position int64
+
+// Store reads and writes the logs of one database.
+type Store struct {
+	db *database.DB
+}
+
+// New returns the store in a database.
+func New(db *database.DB) *Store { return &Store{db} }
+
+// Reserve returns the log with this name, starting an empty one if there is none.
+func (s *Store) Reserve(ctx context.Context, name string) (TenantID, error) {
+	var tenant TenantID
+	err := s.db.Live.QueryRow(ctx, `
+		INSERT INTO logs (name) VALUES ($1)
+		ON CONFLICT (name) DO UPDATE SET name = excluded.name
+		RETURNING tenant`, name).Scan(&tenant)
+	if err != nil {
+		return 0, fmt.Errorf("reserve a log: %w", err)
+	}
+	return tenant, nil
+}
+
+// Head is the end of a log.
+type Head struct {
+	Tenant   TenantID
+	Position Position
+	// Now is the time by the database's clock, or that of the last event if
+	// that is later: within a log, time never goes back.
+	Now time.Time
+}
+
+// Locking is what a read of heads does about writers.
+type Locking int
+
+// The ways to read heads.
+const (
+	// NoLock only looks.
+	NoLock Locking = iota
+	// SkipLocked locks the heads that are free, and leaves out the others.
+	SkipLocked
+	// WaitForLock waits for the writer that holds a head.
+	WaitForLock
+)
+
+// The outer query reads the clock, so that it does so after the wait for the lock.
+func headsSQL(locking string) string {
+	return `
+		SELECT tenant, position, greatest(at, coalesce($2, clock_timestamp()))
+		FROM (SELECT tenant, position, at FROM logs WHERE tenant = ANY ($1) ` + locking + ` OFFSET 0) AS head`
+}
+
+var headQueries = [...]string{
+	NoLock:      headsSQL(""),
+	SkipLocked:  headsSQL("FOR NO KEY UPDATE SKIP LOCKED"),
+	WaitForLock: headsSQL("ORDER BY tenant FOR NO KEY UPDATE"),
+}
+
+// QueueHeads adds a read of some logs' heads to a batch. A clock that is not
+// nil stands in for the database's.
+func QueueHeads(b *pgx.Batch, tenants []TenantID, locking Locking, clock *time.Time, found func(Head)) {
+	b.Queue(headQueries[locking], Int32s(tenants), clock).Query(func(rows pgx.Rows) error {
+		var h Head
+		_, err := pgx.ForEachRow(rows, []any{(*int32)(&h.Tenant), (*int64)(&h.Position), &h.Now}, func() error {
+			h.Now = h.Now.UTC()
+			found(h)
+			return nil
+		})
+		return err
+	})
+}
+
+// ReadHead returns the head of one log.
+func ReadHead(ctx context.Context, q database.Querier, tenant TenantID, locking Locking, clock *time.Time) (Head, error) {
+	var head Head
+	b := &pgx.Batch{}
+	QueueHeads(b, []TenantID{tenant}, locking, clock, func(h Head) { head = h })
+	if err := q.SendBatch(ctx, b).Close(); err != nil {
+		return head, fmt.Errorf("read the head of the log: %w", err)
+	}
+	return head, nil
+}
+
+// Int32s converts tenant ids to a type that pgx encodes without reflection.
+func Int32s(tenants []TenantID) []int32 {
+	ids := make([]int32, len(tenants))
+	for i, tenant := range tenants {
+		ids[i] = int32(tenant)
+	}
+	return ids
+}

@@ -1,0 +1,83 @@
+// Package seal encrypts what the server must read back, under a master key
+// that is never in the database.
+package seal
+
+import (
+	"crypto/aes"
+	"crypto/cipher"
+	"crypto/hkdf"
+	"crypto/hmac"
+	"crypto/rand"
+	"crypto/sha256"
+	"encoding/base64"
+	"errors"
+	"strings"
+)
+
+const keySize = 32
+
+// Key is a master key, ready for use.
+type Key struct {
+	aead cipher.AEAD
+	mac  []byte
+}
+
+// Generate returns a new master key in the form that [ParseKey] reads.
+func Generate() string {
+	key := make([]byte, keySize)
+	_, _ = rand.Read(key) // never fails
+	return base64.StdEncoding.EncodeToString(key)
+}
+
+// ParseKey reads 32 bytes in base64.
+func ParseKey(text string) (*Key, error) {
+	text = strings.NewReplacer("-", "+", "_", "/", "=", "").Replace(strings.TrimSpace(text))
+	master, err := base64.RawStdEncoding.DecodeString(text)
+	if err != nil || len(master) != keySize {
+		return nil, errors.New("the master key must be 32 bytes in base64; make one with: openssl rand -base64 32")
+	}
+	keys, err := hkdf.Key(sha256.New, master, nil, "seatledger sealing", 2*keySize)
+	if err != nil {
+		return nil, err
+	}
+	block, err := aes.NewCipher(keys[:keySize])
+	if err != nil {
+		return nil, err
+	}
+	aead, err := cipher.NewGCM(block)
+	return &Key{aead, keys[keySize:]}, err
+}
+
+// Digest is a keyed hash of data. Unlike a plain hash, it cannot be tested
+// against guesses by someone who has only the database.
+func (k *Key) Digest(purpose string, data []byte) []byte {
+	mac := hmac.New(sha256.New, k.mac)
+	mac.Write([]byte(purpose))
+	mac.Write([]byte{0})
+	mac.Write(data)
+	return mac.Sum(nil)
+}
+
+// Seal encrypts with AES-256-GCM. The result opens only for the same place, so
+// it cannot be moved to another row. The nonce is derived from the input,
+// which makes sealing repeatable: a rebuilt row equals the live one.
+func (k *Key) Seal(place string, plain []byte) []byte {
+	nonce := k.Digest("nonce "+place, plain)[:k.aead.NonceSize()]
+	return k.aead.Seal(nonce[:len(nonce):len(nonce)], nonce, plain, []byte(place))
+}
+
+// ErrBroken reports sealed data that was altered, moved, or sealed under another key.
+var ErrBroken = errors.New("sealed data does not open: it was altered, or the master key is wrong")
+
+// Open reverses [Key.Seal].
+func (k *Key) Open(place string, sealed []byte) ([]byte, error) {
+	n := k.aead.NonceSize()
+	if len(sealed) < n {
+		return nil, ErrBroken
+	}
+	plain, err := k.aead.Open(nil, sealed[:n], sealed[n:], []byte(place))
+	if err != nil {
+		return nil, ErrBroken
+	}
+	return plain, nil
+}
