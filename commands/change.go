@@ -1,0 +1,75 @@
+package commands
+
+import (
+	"context"
+
+	"github.com/seatledger/seatledger/domain"
+	"github.com/seatledger/seatledger/projections"
+)
+
+// ContactEdit changes the fields of a contact that are not nil.
+type ContactEdit struct {
+	Name, Email, Company *string
+}
+
+// ApplyTo returns the contact with the edit made.
+func (e ContactEdit) ApplyTo(c domain.Contact) domain.Contact {
+	for field, value := range map[*string]*string{&c.Name: e.Name, &c.Email: e.Email, &c.Company: e.Company} {
+		if value != nil {
+			*field = *value
+		}
+	}
+	return c
+}
+
+func (e ContactEdit) emails() []string {
+	if e.Email == nil {
+		return nil
+	}
+	return []string{*e.Email}
+}
+
+// LicenseEdit is a change to a license.
+type LicenseEdit struct {
+	// Edit changes copies of the terms and notes.
+	Edit    func(*domain.Terms, *domain.Notes)
+	Contact ContactEdit
+	Why     domain.Remark
+}
+
+// ChangeLicense changes a license's terms, notes and contact.
+func (l *Ledger) ChangeLicense(ctx context.Context, call Call, ref domain.LicenseRef, e LicenseEdit) (domain.View, error) {
+	want := projections.WantLicense(ref, domain.DeviceID{}, wholeLicense)
+	want.Emails = e.Contact.emails()
+	return l.onWantedLicense(ctx, call, want, func(t *turn, license *domain.License) ([]domain.Event, error) {
+		if ref.Via != "" && license.Ended == domain.StatusDeleted {
+			return nil, domain.Missing("license")
+		}
+		v := t.View(license.Number, t.now)
+		terms, notes := license.Terms, license.Notes
+		e.Edit(&terms, &notes)
+		if err := t.emit(license.Change(terms, notes, e.Why, &v.Product, v.Seats)); err != nil {
+			return nil, err
+		}
+		contact := v.Customer.Contact
+		// A license that moves to a known customer takes on their name, unless the edit gives one.
+		if other, known := t.CustomerByEmail(e.Contact.ApplyTo(contact).Email); known && other.Number != license.Customer {
+			contact = other.Contact
+		}
+		return t.Readdress(*license, e.Contact.ApplyTo(contact), newID())
+	})
+}
+
+// ChangeCustomer changes a customer's contact, on all their licenses.
+func (l *Ledger) ChangeCustomer(ctx context.Context, call Call, id string, e ContactEdit) (domain.Customer, error) {
+	return run(ctx, l, call, projections.Want{CustomerIDs: []string{id}, Emails: e.emails()}, func(t *turn) (domain.Customer, error) {
+		c, ok := t.CustomerByID(id)
+		if !ok {
+			return c, domain.Missing("customer")
+		}
+		err := t.emit(t.State.ChangeCustomer(c, e.ApplyTo(c.Contact)))
+		c, _ = t.Customers.Get(c.Number)
+		t.mention(c.Number.Stream())
+		return c, err
+	})
+}

@@ -1,0 +1,120 @@
+package commands
+
+import (
+	"cmp"
+	"context"
+
+	"github.com/seatledger/seatledger/domain"
+	"github.com/seatledger/seatledger/projections"
+)
+
+// Secrets are a credential's keys as its holder has them. What a vendor does
+// not bring is generated. They are shown once.
+type Secrets struct {
+	// Token is a native token.
+	Token string
+	// APIKey is a Kiwicodes, Kodester or Chiave key.
+	APIKey string
+	// Secret is a Kiwicodes, iPEK, Licentra or Stripe secret.
+	Secret   string
+	ClientID string
+}
+
+// NewCredential is a credential whose keys have just been made.
+type NewCredential struct {
+	Credential domain.Credential
+	Secrets    Secrets
+}
+
+// minBearerLength keeps out a brought token that could be guessed, since it alone leads to a tenant.
+const minBearerLength = 8
+
+func (s Secrets) validate(kind domain.Protocol) error {
+	for field, value := range map[string]string{"token": s.Token, "api_key": s.APIKey, "secret": s.Secret, "client_id": s.ClientID} {
+		if err := domain.CheckName(field, value); value != "" && err != nil {
+			return err
+		}
+	}
+	if kind == domain.Native && s.Token != "" && len(s.Token) < minBearerLength {
+		return domain.Invalidf("token", "must have at least %d characters", minBearerLength)
+	}
+	if kind == domain.Stripe && s.Secret == "" {
+		return domain.Invalidf("secret", "is required: give the signing secret of the Stripe webhook endpoint (whsec_…)")
+	}
+	return nil
+}
+
+// mintKeys completes the secrets of a kind, and returns them along with what the server keeps.
+func mintKeys(kind domain.Protocol, given Secrets) (domain.Keys, Secrets) {
+	or := func(brought, prefix string) string { return cmp.Or(brought, prefix+newHex(24)) }
+	var s Secrets
+	switch kind {
+	case domain.Kiwicodes:
+		s = Secrets{APIKey: or(given.APIKey, "kc_pub_"), Secret: or(given.Secret, "kc_sec_")}
+		return domain.Keys{Public: s.APIKey, Secret: s.Secret}, s
+	case domain.IPEK:
+		s = Secrets{ClientID: cmp.Or(given.ClientID, "IPEK"), Secret: or(given.Secret, "")}
+		return domain.Keys{Public: s.ClientID, Secret: s.Secret}, s
+	case domain.Stripe:
+		return domain.Keys{Secret: given.Secret}, s
+	case domain.Licentra:
+		s.Secret = or(given.Secret, "")
+	case domain.Kodester:
+		s.APIKey = or(given.APIKey, "kod_")
+	case domain.Chiave:
+		s.APIKey = or(given.APIKey, "chi_sk_")
+	default:
+		s.Token = or(given.Token, "sl_")
+	}
+	return domain.Keys{TokenHash: domain.HashToken(cmp.Or(s.Token, s.APIKey, s.Secret))}, s
+}
+
+// CreateCredential adds a credential.
+func (l *Ledger) CreateCredential(ctx context.Context, call Call, name string, grant domain.Grant, given Secrets) (NewCredential, error) {
+	if err := given.validate(grant.Kind); err != nil {
+		return NewCredential{}, err
+	}
+	grant.ID = newID()
+	keys, shown := mintKeys(grant.Kind, given)
+	return run(ctx, l, call, projections.Want{}, func(t *turn) (NewCredential, error) {
+		if err := t.emit(t.Catalog.CreateCredential(name, grant, keys)); err != nil {
+			return NewCredential{}, err
+		}
+		return NewCredential{*t.Catalog.CredentialByID(grant.ID), shown}, nil
+	})
+}
+
+// RotateCredential gives a credential new keys. The old ones stop working at once.
+func (l *Ledger) RotateCredential(ctx context.Context, call Call, id string, given Secrets) (NewCredential, error) {
+	catalog, err := l.read.Catalog(ctx, call.Tenant)
+	if err != nil {
+		return NewCredential{}, err
+	}
+	known := catalog.CredentialByID(id)
+	if known == nil {
+		return NewCredential{}, domain.Missing("credential")
+	}
+	if err := given.validate(known.Kind); err != nil {
+		return NewCredential{}, err
+	}
+	if known.Kind == domain.IPEK {
+		given.ClientID = cmp.Or(given.ClientID, known.Keys.Public)
+	}
+	keys, shown := mintKeys(known.Kind, given)
+	return run(ctx, l, call, projections.Want{}, func(t *turn) (NewCredential, error) {
+		err := t.emit(t.Catalog.RotateCredential(*t.Catalog.Credential(known.Number), keys))
+		return NewCredential{*t.Catalog.Credential(known.Number), shown}, err
+	})
+}
+
+// RevokeCredential ends a credential.
+func (l *Ledger) RevokeCredential(ctx context.Context, call Call, id string) (domain.Credential, error) {
+	return run(ctx, l, call, projections.Want{}, func(t *turn) (domain.Credential, error) {
+		k := t.Catalog.CredentialByID(id)
+		if k == nil {
+			return domain.Credential{}, domain.Missing("credential")
+		}
+		err := t.emit(k.Revoke(), nil)
+		return *t.Catalog.Credential(k.Number), err
+	})
+}

@@ -1,0 +1,117 @@
+// Package commands owns the one write path: lock the head, load, decide,
+// append, project, commit. It also owns what writes without being asked: the
+// lease sweeper, and the tallies of calls and checks.
+package commands
+
+import (
+	"context"
+	"log/slog"
+	"sync"
+	"time"
+
+	"github.com/prometheus/client_golang/prometheus"
+
+	"github.com/seatledger/seatledger/domain"
+	"github.com/seatledger/seatledger/internal/database"
+	"github.com/seatledger/seatledger/projections"
+)
+
+// Ledger takes commands for every tenant of one database.
+type Ledger struct {
+	db      *database.DB
+	read    *projections.Store
+	logger  *slog.Logger
+	queues  queues
+	calls   callCounts
+	checks  checkCounts
+	metrics *metrics
+}
+
+// Options are a ledger's optional settings.
+type Options struct {
+	// Clock stands in for the database's clock. Only tests and simulations set it.
+	Clock func() time.Time
+	// Logger defaults to silence.
+	Logger *slog.Logger
+}
+
+// New returns a ledger that is ready for commands. Call [Ledger.Run] for its background work.
+func New(db *database.DB, opts Options) *Ledger {
+	if opts.Logger == nil {
+		opts.Logger = slog.New(slog.DiscardHandler)
+	}
+	l := &Ledger{db: db, read: projections.New(db, opts.Clock), logger: opts.Logger}
+	l.metrics = newMetrics(l)
+	return l
+}
+
+// Read is the ledger's queries.
+func (l *Ledger) Read() *projections.Store { return l.read }
+
+// Metrics describes the write path and the followers.
+func (l *Ledger) Metrics() prometheus.Collector { return l.metrics }
+
+// Ping reports whether the database answers.
+func (l *Ledger) Ping(ctx context.Context) error { return l.db.Live.Ping(ctx) }
+
+// Run sweeps, writes tallies and runs the followers until ctx ends. End it
+// only once requests have drained, since it then writes the last counts.
+func (l *Ledger) Run(ctx context.Context) error {
+	var background sync.WaitGroup
+	ctx, stop := context.WithCancel(ctx)
+	for _, task := range []struct {
+		name   string
+		period time.Duration
+		run    func(context.Context) error
+	}{
+		{"sweep leases and terms", time.Second, l.Sweep},
+		{"write call tallies", callTallyPeriod, l.writeCalls},
+		{"write check tallies", checkTallyPeriod, l.writeChecks},
+		{"forget old records", time.Minute, l.forgetOldRecords},
+	} {
+		background.Go(func() { l.every(ctx, task.name, task.period, task.run) })
+	}
+	err := l.read.Log().Follow(ctx, l.logger, l.read.UsageFollower())
+	stop()
+	background.Wait()
+	if flushed := l.Flush(context.WithoutCancel(ctx)); flushed != nil {
+		l.logger.Error("the last call counts are lost", "error", flushed)
+	}
+	return err
+}
+
+// every runs a task until ctx ends, and logs when it starts and stops failing.
+func (l *Ledger) every(ctx context.Context, name string, period time.Duration, task func(context.Context) error) {
+	ticker := time.NewTicker(period)
+	defer ticker.Stop()
+	for failing := false; ; {
+		select {
+		case <-ctx.Done():
+			return
+		case <-ticker.C:
+		}
+		err := task(ctx)
+		switch {
+		case err != nil && !failing && ctx.Err() == nil:
+			l.logger.Error("background task is failing", "task", name, "error", err)
+		case err == nil && failing:
+			l.logger.Info("background task works again", "task", name)
+		}
+		failing = err != nil
+	}
+}
+
+// Call says who asks for a command, and how.
+type Call struct {
+	Tenant projections.TenantID
+	Actor  domain.Actor
+	Via    domain.Protocol
+	// Request ties the events to a line in the server's log. One is made up if it is empty.
+	Request string
+	// Idempotency is nil unless the caller gave a key.
+	Idempotency *Idempotency
+}
+
+func systemCall(tenant projections.TenantID) Call {
+	return Call{Tenant: tenant, Actor: domain.System, Via: domain.Internal}
+}

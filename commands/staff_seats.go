@@ -1,0 +1,48 @@
+package commands
+
+import (
+	"context"
+
+	"github.com/seatledger/seatledger/domain"
+	"github.com/seatledger/seatledger/projections"
+)
+
+// SeatOrder is a seat that staff give out.
+type SeatOrder struct {
+	Device  domain.DeviceID
+	Details domain.Details
+	// Token is an activation token that the device got from another service.
+	Token string
+}
+
+func (o SeatOrder) addTo(want *projections.Want) {
+	want.Blacklist = append(want.Blacklist, o.Device)
+	if o.Token != "" {
+		want.Licenses = append(want.Licenses, Target{Ref: domain.LicenseRef{Token: o.Token}})
+	}
+}
+
+func (t *turn) giveSeat(n domain.LicenseNumber, o SeatOrder) ([]domain.Event, error) {
+	l, _ := t.Licenses.Get(n)
+	return t.GiveSeat(&l, t.Device(n, o.Device), o.Details, o.Token, t.now)
+}
+
+// GiveSeat is how staff seat a device.
+func (l *Ledger) GiveSeat(ctx context.Context, call Call, ref domain.LicenseRef, seat SeatOrder) (domain.View, error) {
+	want := projections.WantLicense(ref, seat.Device, wholeLicense)
+	seat.addTo(&want)
+	return l.onWantedLicense(ctx, call, want, func(t *turn, license *domain.License) ([]domain.Event, error) {
+		return t.giveSeat(license.Number, seat)
+	})
+}
+
+// Release is how staff free a device's seat, or with no device named, all of a license's.
+func (l *Ledger) Release(ctx context.Context, call Call, ref domain.LicenseRef, device domain.DeviceID, why domain.Remark) (domain.View, error) {
+	return l.onLicense(ctx, call, ref, func(t *turn, license *domain.License) ([]domain.Event, error) {
+		seats := t.Seats(license.Number)
+		if device != (domain.DeviceID{}) {
+			seats = []domain.Device{t.Device(license.Number, device)}
+		}
+		return license.Release(seats, why)
+	})
+}

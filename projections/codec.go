@@ -1,0 +1,72 @@
+package projections
+
+import (
+	"encoding/json"
+	"fmt"
+	"reflect"
+
+	"github.com/seatledger/seatledger/domain"
+	"github.com/seatledger/seatledger/eventstore"
+)
+
+// Encode turns an event into what the log stores.
+func Encode(e domain.Event) (eventstore.Draft, error) {
+	kind := e.Type()
+	d := eventstore.Draft{Routine: kind == domain.HeartbeatType}
+	d.Type, d.Version, d.Stream = string(kind), domain.SchemaVersion, e.Stream.String()
+	data, err := json.Marshal(e.Data)
+	d.Data = string(data)
+	personal, secret := domain.Parts(e.Data)
+	if err == nil {
+		d.Personal, err = encodePart(personal)
+	}
+	if err == nil {
+		d.Secret, err = encodePart(secret)
+	}
+	if err != nil {
+		return d, fmt.Errorf("encode %s: %w", kind, err)
+	}
+	if d.Personal != nil || d.Secret != nil {
+		d.Owner = e.Owner().String()
+	}
+	return d, nil
+}
+
+func encodePart(part any) ([]byte, error) {
+	if part == nil || reflect.ValueOf(part).Elem().IsZero() {
+		return nil, nil
+	}
+	return json.Marshal(part)
+}
+
+// decode reverses Encode. An event of an unknown type is an error, never skipped.
+func decode(stored *eventstore.Event) (domain.Event, error) {
+	stream, err := domain.ParseStream(stored.Stream)
+	var payload domain.Payload
+	if err == nil {
+		payload, err = domain.NewPayload(domain.EventType(stored.Type), stored.Version)
+	}
+	if err == nil {
+		err = unmarshal([]byte(stored.Data), payload)
+	}
+	if err == nil && (stored.Personal != nil || stored.Secret != nil) {
+		personal, secret := domain.Parts(payload)
+		if err = decodePart(stored.Personal, personal); err == nil {
+			err = decodePart(stored.Secret, secret)
+		}
+	}
+	if err != nil {
+		return domain.Event{}, fmt.Errorf("event %d: %w", stored.Position, err)
+	}
+	return domain.Event{Stream: stream, Data: payload}, nil
+}
+
+func decodePart(data []byte, part any) error {
+	if data == nil {
+		return nil
+	}
+	return unmarshal(data, part)
+}
+
+// unmarshal reads JSON that this program wrote.
+func unmarshal(data []byte, into any) error { return json.Unmarshal(data, into) }

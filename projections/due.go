@@ -1,0 +1,32 @@
+package projections
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/jackc/pgx/v5"
+
+	"github.com/seatledger/seatledger/domain"
+)
+
+// Due returns licenses, by tenant, on which a lease or the term has run out
+// without the log saying so yet. It returns up to limit of each of the two kinds.
+func (s *Store) Due(ctx context.Context, limit int) (map[TenantID][]domain.LicenseNumber, error) {
+	rows, _ := s.db.Bulk.Query(ctx, `
+		WITH now AS MATERIALIZED (SELECT coalesce($1, clock_timestamp()) AS at)
+		(SELECT tenant, license FROM devices
+		 WHERE due <= (SELECT at FROM now) AND deadline <= (SELECT at FROM now) ORDER BY due LIMIT $2)
+		UNION
+		(SELECT tenant, number FROM licenses
+		 WHERE next_notice < (SELECT at FROM now) ORDER BY next_notice LIMIT $2)`, s.injected(), limit)
+	due := map[TenantID][]domain.LicenseNumber{}
+	var tenant int32
+	var license int64
+	if _, err := pgx.ForEachRow(rows, []any{&tenant, &license}, func() error {
+		due[TenantID(tenant)] = append(due[TenantID(tenant)], domain.LicenseNumber(license))
+		return nil
+	}); err != nil {
+		return nil, fmt.Errorf("find leases and terms that have run out: %w", err)
+	}
+	return due, nil
+}

@@ -1,0 +1,138 @@
+package projections
+
+import (
+	"strconv"
+	"strings"
+
+	"github.com/seatledger/seatledger/domain"
+)
+
+// Want is what a decision or a read needs of a tenant's state, beyond the
+// catalog and the counters, which always come.
+type Want struct {
+	Licenses []LicenseWant
+	// Emails and CustomerIDs name customers.
+	Emails, CustomerIDs []string
+	// Blacklist names devices whose entries are wanted without any license.
+	Blacklist []domain.DeviceID
+	// Month wants that month's tallies.
+	Month domain.Month
+	// KeysSharedBy wants, for each other product that has a key in common with this one, one such pair of licenses.
+	KeysSharedBy domain.ProductNumber
+}
+
+// LicenseWant is the licenses that a ref may name. Each comes with its leases that have run out.
+type LicenseWant struct {
+	Ref domain.LicenseRef
+	// Device is wanted as the license knows it, along with its entry on the blacklist.
+	Device domain.DeviceID
+	With   Extras
+}
+
+// Extras are what else is wanted of a license. They combine with |.
+type Extras int32
+
+// The extras. The queries in load.go know them by these values.
+const (
+	WithCustomer Extras = 1 << iota
+	WithSeats
+	// WithAllDevices includes those that hold no seat.
+	WithAllDevices
+	withSiteEntries
+)
+
+// WantLicense wants one license.
+func WantLicense(ref domain.LicenseRef, device domain.DeviceID, with Extras) Want {
+	return Want{Licenses: []LicenseWant{{ref, device, with}}}
+}
+
+// Size is roughly the number of rows wanted.
+func (w *Want) Size() int {
+	return max(len(w.Licenses)+len(w.Emails)+len(w.CustomerIDs)+len(w.Blacklist), 1)
+}
+
+// lookups are the arguments of one query in load.go: an array for each column of its unnest.
+type lookups struct {
+	tenants        []int32
+	names, devices []string
+	extras         []int32
+}
+
+func (l *lookups) add(tenant TenantID, name, device string, with Extras) {
+	l.tenants, l.names = append(l.tenants, int32(tenant)), append(l.names, name)
+	l.devices, l.extras = append(l.devices, device), append(l.extras, int32(with))
+}
+
+// lookupKind picks a query in load.go.
+type lookupKind int
+
+const (
+	byKey lookupKind = iota
+	byID
+	byCode
+	byToken
+	byNumber
+	customerByEmail
+	customerByID
+	blacklistByDevice
+	talliesByMonth
+	keysSharedByProduct
+	lookupKinds
+)
+
+// Wants gathers what the requests of one batch want.
+type Wants struct {
+	tenants []TenantID
+	lookups [lookupKinds]lookups
+}
+
+// Add notes what one request wants.
+func (ws *Wants) Add(tenant TenantID, w *Want) {
+	if n := len(ws.tenants); n == 0 || ws.tenants[n-1] != tenant {
+		ws.tenants = append(ws.tenants, tenant)
+	}
+	for i := range w.Licenses {
+		l := &w.Licenses[i]
+		kind, name := lookupOf(&l.Ref)
+		with := l.With
+		if l.Device.IsSite() || kind == byToken {
+			with |= withSiteEntries
+		}
+		ws.addName(kind, tenant, name, l.Device.Match(), with)
+	}
+	for _, email := range w.Emails {
+		ws.addName(customerByEmail, tenant, domain.MatchEmail(email), "", 0)
+	}
+	for _, id := range w.CustomerIDs {
+		ws.addName(customerByID, tenant, strings.ToLower(id), "", 0)
+	}
+	for _, device := range w.Blacklist {
+		ws.addName(blacklistByDevice, tenant, device.Match(), "", 0)
+	}
+	ws.addName(talliesByMonth, tenant, string(w.Month), "", 0)
+	if w.KeysSharedBy != 0 {
+		ws.addName(keysSharedByProduct, tenant, strconv.FormatInt(int64(w.KeysSharedBy), 10), "", 0)
+	}
+}
+
+// addName leaves out a name that nothing stored can have, since PostgreSQL
+// would fail the whole batch over a NUL or a stray byte in it.
+func (ws *Wants) addName(kind lookupKind, tenant TenantID, name, device string, with Extras) {
+	if name != "" && domain.CheckText("", name, domain.MaxNameLength) == nil {
+		ws.lookups[kind].add(tenant, name, device, with)
+	}
+}
+
+func lookupOf(ref *domain.LicenseRef) (lookupKind, string) {
+	switch {
+	case ref.Key != "":
+		return byKey, domain.MatchKey(ref.Key)
+	case ref.ID != "":
+		return byID, strings.ToLower(ref.ID)
+	case ref.PurchaseCode != "":
+		return byCode, domain.MatchKey(ref.PurchaseCode)
+	case ref.Token != "":
+		return byToken, ref.Token
+	}
+	return byNumber, strconv.FormatInt(int64(ref.Number), 10)
+}
