@@ -1,0 +1,23 @@
+GO ?= go
+VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo unknown)
+# For example: make test TESTFLAGS=-race
+TESTFLAGS ?=
+# For example: make run ARGS='--listen 127.0.0.1:9000'
+ARGS ?=
+
+.PHONY: build run test bench clean
+
+build:
+	CGO_ENABLED=0 $(GO) build -ldflags '-X main.version=$(VERSION)' -o bin/seatledger ./cmd/seatledger
+
+run: build
+	@exec bin/seatledger serve $(ARGS)
+
+test:
+	$(GO) test $(TESTFLAGS) ./...
+
+bench: build
+	$(GO) run ./cmd/seatbench --binary bin/seatledger $(ARGS)
+
+clean:
+	rm -rf bin dist

@@ -1,0 +1,96 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"os"
+	"path/filepath"
+
+	"github.com/spf13/pflag"
+
+	"github.com/seatledger/seatledger/internal/database"
+	"github.com/seatledger/seatledger/internal/datadir"
+	"github.com/seatledger/seatledger/internal/localpg"
+	"github.com/seatledger/seatledger/internal/seal"
+)
+
+// settings say where the data is. Every command takes them.
+type settings struct {
+	databaseURL, dataDir string
+}
+
+func (s *settings) addFlags(flags *pflag.FlagSet) {
+	flags.StringVar(&s.databaseURL, "database-url", "", "PostgreSQL `URL` (default: a private PostgreSQL in the data folder)")
+	flags.StringVar(&s.dataDir, "data-dir", "", "`folder` for the private database and generated secrets (default: ~/.local/share/seatledger, or /var/lib/seatledger for root)")
+}
+
+func (s *settings) folder() (string, error) {
+	if s.dataDir != "" {
+		return filepath.Abs(s.dataDir)
+	}
+	return datadir.Default()
+}
+
+// secret returns a variable's value, or else that of a file in the data
+// folder, which it generates if need be. path is empty for a variable.
+func (s *settings) secret(variable, file string, generate func() string) (value, path string, created bool, err error) {
+	if value = os.Getenv(variable); value != "" {
+		return value, "", false, nil
+	}
+	dir, err := s.folder()
+	if err != nil {
+		return "", "", false, err
+	}
+	value, created, err = datadir.Secret(dir, file, generate)
+	return value, filepath.Join(dir, file), created, err
+}
+
+// storage is an open database, and the private PostgreSQL behind it if there is one.
+type storage struct {
+	*database.DB
+	local *localpg.Server
+	// keyPath is the file that holds the master key, unless a variable does.
+	keyPath string
+}
+
+func (s *settings) open(ctx context.Context, logger *slog.Logger) (*storage, error) {
+	text, keyPath, created, err := s.secret("SEATLEDGER_MASTER_KEY", "master.key", seal.Generate)
+	if err != nil {
+		return nil, err
+	}
+	key, err := seal.ParseKey(text)
+	if err != nil {
+		return nil, err
+	}
+	st, url := &storage{keyPath: keyPath}, s.databaseURL
+	if url == "" {
+		dir, err := s.folder()
+		if err == nil {
+			st.local, err = localpg.Open(ctx, filepath.Join(dir, "postgres"), localpg.Options{Logger: logger})
+		}
+		if err != nil {
+			return nil, err
+		}
+		url = st.local.URL()
+	}
+	if st.DB, err = database.Open(ctx, url, key); err != nil {
+		if created && errors.Is(err, database.ErrWrongKey) {
+			// The key was made a moment ago and has sealed nothing. Left there, it would pass for the real one.
+			err = errors.Join(fmt.Errorf("%w, or put it in %s", err, keyPath), os.Remove(keyPath))
+		}
+		return nil, errors.Join(err, st.close())
+	}
+	return st, nil
+}
+
+func (st *storage) close() error {
+	if st.DB != nil {
+		st.Close()
+	}
+	if st.local != nil {
+		return st.local.Close()
+	}
+	return nil
+}

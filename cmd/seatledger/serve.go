@@ -1,0 +1,154 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"crypto/rand"
+	"crypto/tls"
+	"errors"
+	"fmt"
+	"io"
+	"log/slog"
+	"net"
+	"os"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/seatledger/seatledger/commands"
+	"github.com/seatledger/seatledger/http"
+)
+
+type serveFlags struct {
+	listen, tlsCert, tlsKey string
+	skew                    string
+	logLevel, logFormat     string
+	config                  http.Config
+}
+
+func serveCommand(s *settings) *cobra.Command {
+	f := &serveFlags{}
+	cmd := &cobra.Command{
+		Use:   "serve",
+		Short: "Migrate the database, then serve every API",
+		Args:  cobra.NoArgs,
+		RunE:  func(cmd *cobra.Command, _ []string) error { return f.serve(cmd.Context(), s, cmd.OutOrStdout()) },
+	}
+	flags := cmd.Flags()
+	flags.StringVar(&f.listen, "listen", "127.0.0.1:8080", "`address` to listen on")
+	flags.StringVar(&f.tlsCert, "tls-cert", "", "PEM `file` with the certificate chain; turns TLS on")
+	flags.StringVar(&f.tlsKey, "tls-key", "", "PEM `file` with the certificate's private key")
+	flags.StringSliceVar(&f.config.TrustedProxies, "trusted-proxies", nil, "`addresses` or CIDR ranges whose X-Forwarded-For and X-Forwarded-Proto are believed")
+	flags.StringVar(&f.skew, "kiwicodes-skew", "", "how far a signed Date may be off, as a `duration`, minutes or hh:mm:ss; also LICENSE_AUTH__SKEW (default 15m)")
+	flags.StringVar(&f.logLevel, "log-level", "info", "`level`: debug (adds a line for each request), info, warn or error")
+	flags.StringVar(&f.logFormat, "log-format", "text", "`format`: text or json")
+	return cmd
+}
+
+func (f *serveFlags) serve(ctx context.Context, s *settings, out io.Writer) (err error) {
+	logger, badLog := f.logger()
+	tlsConfig, badTLS := f.tlsConfig()
+	skew, badSkew := parseSkew(cmp.Or(f.skew, os.Getenv("LICENSE_AUTH__SKEW"), "15m"))
+	if err := cmp.Or(badLog, badTLS, badSkew); err != nil {
+		return err
+	}
+	token, tokenPath, _, err := s.secret("SEATLEDGER_OPERATOR_TOKEN", "operator.token", func() string { return "sl_op_" + rand.Text() })
+	if err != nil {
+		return err
+	}
+	f.config.Logger, f.config.KiwicodesSkew, f.config.OperatorToken = logger, skew, token
+
+	// Listening comes first, so that a taken port fails before the one-time credentials are made.
+	listener, err := (&net.ListenConfig{}).Listen(ctx, "tcp", f.listen)
+	if err != nil {
+		return fmt.Errorf("%w; choose another address with --listen", err)
+	}
+	defer func() { _ = listener.Close() }()
+	st, err := s.open(ctx, logger)
+	if err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, st.close()) }()
+	ledger := commands.New(st.DB, commands.Options{Logger: logger})
+	server, err := http.New(ledger, f.config)
+	if err != nil {
+		return err
+	}
+	url := baseURL(listener, tlsConfig != nil)
+	if err := welcome(ctx, out, ledger, st, url, tokenPath); err != nil {
+		return err
+	}
+
+	// The background work outlives the requests, since it writes their last counts.
+	background, stopBackground := context.WithCancel(context.WithoutCancel(ctx))
+	ctx, stopServing := context.WithCancel(ctx)
+	finished := make(chan error, 1)
+	go func() {
+		finished <- ledger.Run(background)
+		stopServing()
+	}()
+	logger.Info("listening", "url", url)
+	err = server.Serve(ctx, listener, tlsConfig)
+	stopBackground()
+	err = errors.Join(err, <-finished)
+	logger.Info("stopped")
+	return err
+}
+
+// baseURL is where this machine reaches a listener.
+func baseURL(listener net.Listener, secure bool) string {
+	address := *listener.Addr().(*net.TCPAddr)
+	if address.IP.IsUnspecified() {
+		address.IP = net.IPv4(127, 0, 0, 1)
+	}
+	if secure {
+		return "https://" + address.String()
+	}
+	return "http://" + address.String()
+}
+
+func (f *serveFlags) logger() (*slog.Logger, error) {
+	var level slog.Level
+	if err := level.UnmarshalText([]byte(f.logLevel)); err != nil {
+		return nil, errors.New("--log-level must be debug, info, warn or error")
+	}
+	options := &slog.HandlerOptions{Level: level}
+	switch f.logFormat {
+	case "text":
+		return slog.New(slog.NewTextHandler(os.Stderr, options)), nil
+	case "json":
+		return slog.New(slog.NewJSONHandler(os.Stderr, options)), nil
+	}
+	return nil, errors.New("--log-format must be text or json")
+}
+
+func (f *serveFlags) tlsConfig() (*tls.Config, error) {
+	if f.tlsCert == "" && f.tlsKey == "" {
+		return nil, nil
+	}
+	if f.tlsCert == "" || f.tlsKey == "" {
+		return nil, errors.New("TLS needs both --tls-cert and --tls-key")
+	}
+	certificate, err := tls.LoadX509KeyPair(f.tlsCert, f.tlsKey)
+	if err != nil {
+		return nil, fmt.Errorf("load the TLS certificate: %w", err)
+	}
+	return &tls.Config{Certificates: []tls.Certificate{certificate}, MinVersion: tls.VersionTLS12}, nil
+}
+
+// parseSkew reads a Go duration, a number of minutes, or a .NET TimeSpan.
+func parseSkew(text string) (time.Duration, error) {
+	duration := strings.TrimSpace(text)
+	if _, err := strconv.ParseFloat(duration, 64); err == nil {
+		duration += "m"
+	} else if parts := strings.Split(duration, ":"); len(parts) == 3 {
+		duration = parts[0] + "h" + parts[1] + "m" + parts[2] + "s"
+	}
+	skew, err := time.ParseDuration(duration)
+	if err != nil || skew <= 0 {
+		return 0, fmt.Errorf("the clock skew %q must be above zero and look like 15m, 15 (minutes) or 00:15:00", text)
+	}
+	return skew, nil
+}

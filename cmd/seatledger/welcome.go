@@ -1,0 +1,84 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"io"
+	"text/template"
+
+	"github.com/seatledger/seatledger/commands"
+	"github.com/seatledger/seatledger/domain"
+)
+
+var welcomeText = template.Must(template.New("").Parse(`
+Welcome to seatledger. This first start made a tenant, a product and a license.
+The token and the secret are shown only this once.
+
+  Tenant             {{.Tenant.Tenant.Slug}}
+  Owner token        {{.Tenant.Token}}
+  Product            {{.License.Product.Slug}}
+  License key        {{.License.License.Key}}  ({{.License.License.MaxSeats}} floating seats)
+  Kiwicodes API key  {{.Kiwicodes.APIKey}}
+  Kiwicodes secret   {{.Kiwicodes.Secret}}
+  Operator token     in {{.TokenPlace}}
+  Master key         in {{.KeyPlace}}; back it up, as the database is useless without it
+
+Paste this into another terminal to activate a seat:
+
+  DATE=$(LC_ALL=C date -u '+%a, %d %b %Y %H:%M:%S GMT')
+  SIG=$(printf 'kiwicodes-license\ndate: %s' "$DATE" | openssl dgst -sha256 -hmac '{{.Kiwicodes.Secret}}' -binary | openssl base64)
+  curl -s {{.URL}}/api/v2/license/activate -H "Date: $DATE" \
+    -H "Authorization: algorithm=\"hmac-sha256\",headers=\"date\",signature=\"$SIG\",apikey=\"{{.Kiwicodes.APIKey}}\"" \
+    -d '{"licenseKey":"{{.License.License.Key}}","productCode":"{{.License.Product.Slug}}","hardwareId":"my-laptop"}'
+
+Then see it on record with: seatledger events
+
+`))
+
+// welcome gives an empty private database something to try. A database given
+// by URL is left empty, since that server's output is likely kept in a log.
+func welcome(ctx context.Context, out io.Writer, ledger *commands.Ledger, st *storage, url, tokenPath string) error {
+	tenants, err := ledger.Read().Tenants(ctx, "", 1)
+	if err != nil || len(tenants) > 0 {
+		return err
+	}
+	if st.local == nil {
+		_, err := fmt.Fprintln(out, "The database has no tenant yet. Create one with: seatledger tenant create SLUG")
+		return err
+	}
+	// Once begun it must finish, or the credentials would be lost.
+	first, err := createFirstTenant(context.WithoutCancel(ctx), ledger)
+	if err != nil {
+		return fmt.Errorf("create the first tenant: %w", err)
+	}
+	first.URL, first.TokenPlace, first.KeyPlace = url, cmp.Or(tokenPath, "SEATLEDGER_OPERATOR_TOKEN"), cmp.Or(st.keyPath, "SEATLEDGER_MASTER_KEY")
+	return welcomeText.Execute(out, first)
+}
+
+type firstTenant struct {
+	Tenant                    commands.NewTenant
+	Kiwicodes                 commands.Secrets
+	License                   domain.View
+	URL, TokenPlace, KeyPlace string
+}
+
+func createFirstTenant(ctx context.Context, ledger *commands.Ledger) (first firstTenant, err error) {
+	call := commands.Call{Actor: domain.Operator, Via: domain.CLI}
+	if first.Tenant, err = ledger.CreateTenant(ctx, call, domain.Tenant{Slug: "default", Name: "My company", TenantSettings: domain.DefaultTenantSettings()}); err != nil {
+		return first, err
+	}
+	call.Tenant = first.Tenant.ID
+	product := domain.Product{Slug: "my-app", ProductSettings: domain.DefaultProductSettings()}
+	product.Name = "My App"
+	if product, err = ledger.CreateProduct(ctx, call, product); err != nil {
+		return first, err
+	}
+	credential, err := ledger.CreateCredential(ctx, call, "First Kiwicodes key", domain.Grant{Kind: domain.Kiwicodes, Manage: true}, commands.Secrets{})
+	if err != nil {
+		return first, err
+	}
+	first.Kiwicodes = credential.Secrets
+	first.License, err = ledger.Issue(ctx, call, commands.Issuance{Order: domain.Order{Product: product.Number, Terms: domain.Terms{MaxSeats: 3, Floating: true}}})
+	return first, err
+}

@@ -1,0 +1,34 @@
+package native
+
+import (
+	"github.com/seatledger/seatledger/commands"
+	"github.com/seatledger/seatledger/domain"
+)
+
+func (a *api) listCustomers(r *request) (any, error) {
+	email, after, limit := r.personalFilter("email"), domain.CustomerNumber(r.cursor("after")), r.limit()
+	if r.badQuery != nil {
+		return nil, r.badQuery
+	}
+	customers, err := a.read.Customers(r.ctx, r.account.Tenant, email, after, limit+1)
+	var answer struct {
+		Customers []customerJSON         `json:"customers"`
+		Next      *domain.CustomerNumber `json:"next"`
+	}
+	answer.Customers, answer.Next = page(customers, limit, r.showCustomer, func(c *domain.Customer) domain.CustomerNumber { return c.Number })
+	return answer, err
+}
+
+func (a *api) getCustomer(r *request) (any, error) {
+	c, err := a.read.Customer(r.ctx, r.account.Tenant, r.param("id"))
+	return r.showCustomer(&c), err
+}
+
+func (a *api) changeCustomer(r *request) (any, error) {
+	var body contactFields
+	if err := r.decode(&body); err != nil {
+		return nil, err
+	}
+	c, err := a.ledger.ChangeCustomer(r.ctx, r.call, r.param("id"), commands.ContactEdit(body))
+	return r.showCustomer(&c), err
+}

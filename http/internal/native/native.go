@@ -1,0 +1,125 @@
+// Package native serves seatledger's own management API, under /ledger/v1.
+package native
+
+import (
+	"net/http"
+
+	"github.com/gin-gonic/gin"
+
+	"github.com/seatledger/seatledger/commands"
+	"github.com/seatledger/seatledger/domain"
+	"github.com/seatledger/seatledger/http/internal/wire"
+	"github.com/seatledger/seatledger/projections"
+)
+
+type api struct {
+	ledger *commands.Ledger
+	read   *projections.Store
+	// isOperator tells the operator's token.
+	isOperator func(token string) bool
+}
+
+// operator stands in the place of a role for the routes that only the operator may use.
+const operator domain.Role = "operator"
+
+// route is one line of the API: who may call it, and the status of a success.
+type route struct {
+	method, path string
+	role         domain.Role
+	status       int
+	handle       func(*request) (any, error)
+}
+
+func (a *api) routes() []route {
+	const get, post, patch, del = http.MethodGet, http.MethodPost, http.MethodPatch, http.MethodDelete
+	const ok, created = http.StatusOK, http.StatusCreated
+	const owner, support, analyst = domain.Owner, domain.Support, domain.Analyst
+	return []route{
+		{post, "/tenants", operator, created, a.createTenant},
+		{get, "/tenants", operator, ok, a.listTenants},
+		{get, "/tenants/:slug", operator, ok, a.getTenant},
+		{patch, "/tenants/:slug", operator, ok, a.changeTenant},
+		{get, "/tenant", analyst, ok, a.getTenant},
+		{patch, "/tenant", owner, ok, a.changeTenant},
+		{get, "/quota", analyst, ok, a.getQuota},
+
+		{post, "/products", owner, created, a.createProduct},
+		{get, "/products", analyst, ok, a.listProducts},
+		{get, "/products/:product", analyst, ok, a.getProduct},
+		{patch, "/products/:product", owner, ok, a.changeProduct},
+
+		{post, "/credentials", owner, created, a.createCredential},
+		{get, "/credentials", owner, ok, a.listCredentials},
+		{post, "/credentials/:id/rotate", owner, ok, a.rotateCredential},
+		{del, "/credentials/:id", owner, ok, a.revokeCredential},
+
+		{post, "/licenses", support, created, a.issue},
+		{post, "/licenses/batch", support, created, a.issueBatch},
+		{get, "/licenses", analyst, ok, a.listLicenses},
+		{get, "/licenses/:id", analyst, ok, a.getLicense},
+		{patch, "/licenses/:id", support, ok, a.changeLicense},
+		{del, "/licenses/:id", support, ok, a.act(a.delete)},
+		{post, "/licenses/:id/suspend", support, ok, a.act(a.suspend)},
+		{post, "/licenses/:id/resume", support, ok, a.act(a.resume)},
+		{post, "/licenses/:id/renew", support, ok, a.act(a.renew)},
+		{post, "/licenses/:id/revoke", support, ok, a.act(a.revoke)},
+		{post, "/licenses/:id/refund", support, ok, a.act(a.refund)},
+		{post, "/licenses/:id/seats", support, created, a.giveSeat},
+		{del, "/licenses/:id/seats", support, ok, a.act(a.release)},
+		{del, "/licenses/:id/seats/:device", support, ok, a.act(a.release)},
+
+		{get, "/customers", analyst, ok, a.listCustomers},
+		{get, "/customers/:id", analyst, ok, a.getCustomer},
+		{patch, "/customers/:id", support, ok, a.changeCustomer},
+
+		{post, "/blacklist", support, created, a.blacklist},
+		{get, "/blacklist", support, ok, a.listBlacklist},
+		{del, "/blacklist/:device", support, ok, a.unblacklist},
+
+		{get, "/events", analyst, ok, a.listEvents},
+	}
+}
+
+// New returns the protocol. It also gives its shape to errors on paths that no protocol claims.
+func New(ledger *commands.Ledger, isOperator func(token string) bool) wire.Protocol {
+	a := &api{ledger, ledger.Read(), isOperator}
+	return wire.Protocol{Prefixes: []string{"/"}, Refuse: refuse, Mount: func(r gin.IRouter) {
+		for _, route := range a.routes() {
+			r.Handle(route.method, "/ledger/v1"+route.path, wire.Handle(refuse, func(c *gin.Context) error { return a.serve(c, route) }))
+		}
+	}}
+}
+
+// serve runs a route. A handler that has written its own answer returns nil.
+func (a *api) serve(c *gin.Context, route route) error {
+	c.Header("Cache-Control", "no-store")
+	r, err := a.admit(c, route.role)
+	if err != nil {
+		return err
+	}
+	answer, err := route.handle(r)
+	if err != nil || answer == nil {
+		return err
+	}
+	if once := r.call.Idempotency; once != nil && once.Replayed {
+		c.Header("Idempotent-Replayed", "true")
+	}
+	return wire.JSON(c, route.status, answer)
+}
+
+// problem is an error as RFC 9457 has it.
+type problem struct {
+	Type   string `json:"type"`
+	Title  string `json:"title"`
+	Status int    `json:"status"`
+	Detail string `json:"detail"`
+	Field  string `json:"field,omitempty"`
+}
+
+func refuse(c *gin.Context, e *wire.Error) {
+	if e.Status == http.StatusUnauthorized {
+		c.Header("WWW-Authenticate", "Bearer")
+	}
+	c.Header("Content-Type", "application/problem+json")
+	c.JSON(e.Status, problem{"about:blank", http.StatusText(e.Status), e.Status, e.Message, e.Field})
+}

@@ -1,0 +1,104 @@
+package native
+
+import (
+	"time"
+
+	"github.com/seatledger/seatledger/domain"
+	"github.com/seatledger/seatledger/http/internal/wire"
+)
+
+type productFields struct {
+	Name               *string            `json:"name"`
+	APIs               *[]domain.Protocol `json:"apis"`
+	LeaseSeconds       *int               `json:"lease_seconds"`
+	KeyMask            *domain.Mask       `json:"key_mask"`
+	LicensePerMinute   *int               `json:"license_per_minute"`
+	AppPerMinute       limitField[int]    `json:"app_per_minute"`
+	MonthlyValidations limitField[int64]  `json:"monthly_validations"`
+	AutoSuspend        *bool              `json:"auto_suspend"`
+	LicenseXMLTemplate *string            `json:"license_xml_template"`
+}
+
+func (f *productFields) applyTo(p *domain.ProductSettings) {
+	wire.Set(&p.Name, f.Name)
+	wire.Set(&p.APIs, f.APIs)
+	wire.Set(&p.LeaseSeconds, f.LeaseSeconds)
+	wire.Set(&p.KeyMask, f.KeyMask)
+	wire.Set(&p.LicensePerMinute, f.LicensePerMinute)
+	f.AppPerMinute.set(&p.AppPerMinute)
+	f.MonthlyValidations.set(&p.MonthlyValidations)
+	wire.Set(&p.AutoSuspend, f.AutoSuspend)
+	wire.Set(&p.LicenseXMLTemplate, f.LicenseXMLTemplate)
+}
+
+type productJSON struct {
+	Slug               string               `json:"slug"`
+	Name               string               `json:"name"`
+	Number             domain.ProductNumber `json:"number"`
+	AppID              string               `json:"app_id"`
+	APIs               []domain.Protocol    `json:"apis"`
+	LeaseSeconds       int                  `json:"lease_seconds"`
+	KeyMask            domain.Mask          `json:"key_mask"`
+	LicensePerMinute   int                  `json:"license_per_minute"`
+	AppPerMinute       *int                 `json:"app_per_minute"`
+	MonthlyValidations *int64               `json:"monthly_validations"`
+	AutoSuspend        bool                 `json:"auto_suspend"`
+	LicenseXMLTemplate string               `json:"license_xml_template"`
+	CreatedAt          time.Time            `json:"created_at"`
+}
+
+func showProduct(p *domain.Product) productJSON {
+	return productJSON{
+		Slug: p.Slug, Name: p.Name, Number: p.Number, AppID: p.AppID, APIs: p.APIs, LeaseSeconds: p.LeaseSeconds,
+		KeyMask: p.Mask(domain.Native), LicensePerMinute: p.LicensePerMinute, AppPerMinute: p.AppPerMinute,
+		MonthlyValidations: p.MonthlyValidations, AutoSuspend: p.AutoSuspend, LicenseXMLTemplate: p.LicenseXMLTemplate,
+		CreatedAt: p.CreatedAt,
+	}
+}
+
+func (a *api) createProduct(r *request) (any, error) {
+	var body struct {
+		Slug   string               `json:"slug"`
+		Number domain.ProductNumber `json:"number"`
+		AppID  string               `json:"app_id"`
+		productFields
+	}
+	if err := r.decode(&body); err != nil {
+		return nil, err
+	}
+	p := domain.Product{Slug: body.Slug, Number: body.Number, AppID: body.AppID, ProductSettings: domain.DefaultProductSettings()}
+	body.applyTo(&p.ProductSettings)
+	p, err := a.ledger.CreateProduct(r.ctx, r.call, p)
+	return showProduct(&p), err
+}
+
+func (a *api) listProducts(r *request) (any, error) {
+	catalog, err := a.read.Catalog(r.ctx, r.account.Tenant)
+	if err != nil {
+		return nil, err
+	}
+	return struct {
+		Products []productJSON `json:"products"`
+	}{showAll(catalog.Products, showProduct)}, nil
+}
+
+func (a *api) getProduct(r *request) (any, error) {
+	catalog, err := a.read.Catalog(r.ctx, r.account.Tenant)
+	if err != nil {
+		return nil, err
+	}
+	p := catalog.ProductBySlug(r.param("product"))
+	if p == nil {
+		return nil, domain.Missing("product")
+	}
+	return showProduct(p), nil
+}
+
+func (a *api) changeProduct(r *request) (any, error) {
+	var body productFields
+	if err := r.decode(&body); err != nil {
+		return nil, err
+	}
+	p, err := a.ledger.ChangeProduct(r.ctx, r.call, r.param("product"), body.applyTo)
+	return showProduct(&p), err
+}

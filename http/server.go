@@ -1,0 +1,114 @@
+// Package http owns the server: the router, the middleware around every
+// request, and the limits that make it fit to expose. Each protocol is a
+// package under internal that only translates.
+package http
+
+import (
+	"cmp"
+	"context"
+	"crypto/subtle"
+	"fmt"
+	"log/slog"
+	"net/http"
+	"strings"
+	"time"
+
+	"github.com/gin-gonic/gin"
+
+	"github.com/seatledger/seatledger/commands"
+	"github.com/seatledger/seatledger/domain"
+	"github.com/seatledger/seatledger/http/internal/kiwicodes"
+	"github.com/seatledger/seatledger/http/internal/native"
+	"github.com/seatledger/seatledger/http/internal/wire"
+)
+
+// Config is how a server behaves. Its zero value is safe.
+type Config struct {
+	// OperatorToken opens /ledger/v1/tenants and /metrics. When empty, nothing does.
+	OperatorToken string
+	// TrustedProxies are the addresses or CIDR ranges whose forwarding headers are believed.
+	TrustedProxies []string
+	// KiwicodesSkew is how far a signed Date may be from the clock. It defaults to 15 minutes.
+	KiwicodesSkew time.Duration
+	// Logger defaults to silence.
+	Logger *slog.Logger
+}
+
+// Server answers every API over one ledger.
+type Server struct {
+	ledger    *commands.Ledger
+	config    Config
+	router    *gin.Engine
+	protocols []wire.Protocol
+	observer  *observer
+}
+
+func init() { gin.SetMode(gin.ReleaseMode) }
+
+// New returns a server. It is an [http.Handler], and [Server.Serve] runs it with time-outs.
+func New(ledger *commands.Ledger, config Config) (*Server, error) {
+	config.Logger = cmp.Or(config.Logger, slog.New(slog.DiscardHandler))
+	s := &Server{ledger: ledger, config: config, router: gin.New(), observer: newObserver(config.Logger, ledger.Metrics())}
+	// The first whose prefix fits a path gives its errors their shape.
+	s.protocols = []wire.Protocol{
+		kiwicodes.New(ledger, cmp.Or(config.KiwicodesSkew, 15*time.Minute)),
+		native.New(ledger, s.isOperator),
+	}
+
+	r := s.router
+	if err := r.SetTrustedProxies(config.TrustedProxies); err != nil {
+		return nil, fmt.Errorf("trusted proxies must be addresses or CIDR ranges: %w", err)
+	}
+	r.HandleMethodNotAllowed, r.RedirectTrailingSlash, r.RemoveExtraSlash = true, false, true
+	r.UseEscapedPath, r.UnescapePathValues = true, false
+	r.Use(s.observer.observe, s.recoverPanic)
+	r.NoRoute(func(c *gin.Context) { s.fail(c, wire.Errorf(http.StatusNotFound, "There is no such route.")) })
+	r.NoMethod(func(c *gin.Context) {
+		s.fail(c, wire.Errorf(http.StatusMethodNotAllowed, "This route takes %s.", c.Writer.Header().Get("Allow")))
+	})
+	r.GET("/healthz", func(c *gin.Context) { c.String(http.StatusOK, "ok\n") })
+	r.GET("/readyz", s.ready)
+	r.GET("/metrics", s.metrics)
+	for _, p := range s.protocols {
+		p.Mount(r)
+	}
+	return s, nil
+}
+
+func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) { s.router.ServeHTTP(w, r) }
+
+// fail answers in the shape of the protocol that the path belongs to.
+func (s *Server) fail(c *gin.Context, err error) {
+	for _, p := range s.protocols {
+		for _, prefix := range p.Prefixes {
+			if strings.HasPrefix("/"+strings.TrimLeft(c.Request.URL.Path, "/"), prefix) {
+				wire.Fail(c, p.Refuse, err)
+				return
+			}
+		}
+	}
+}
+
+// isOperator compares hashes, so that not even the token's length shows in the time taken.
+func (s *Server) isOperator(token string) bool {
+	ours := s.config.OperatorToken
+	return ours != "" && subtle.ConstantTimeCompare([]byte(domain.HashToken(token)), []byte(domain.HashToken(ours))) == 1
+}
+
+func (s *Server) ready(c *gin.Context) {
+	ctx, cancel := context.WithTimeout(c.Request.Context(), 2*time.Second)
+	defer cancel()
+	if err := s.ledger.Ping(ctx); err != nil {
+		s.fail(c, err)
+		return
+	}
+	c.String(http.StatusOK, "ok\n")
+}
+
+func (s *Server) metrics(c *gin.Context) {
+	if !s.isOperator(wire.Bearer(c)) {
+		s.fail(c, wire.Errorf(http.StatusUnauthorized, "This route needs the operator token, as Authorization: Bearer TOKEN."))
+		return
+	}
+	s.observer.metrics.ServeHTTP(c.Writer, c.Request)
+}

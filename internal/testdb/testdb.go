@@ -1,0 +1,88 @@
+// Package testdb gives each test a database of its own, in a real PostgreSQL
+// that the test binaries start themselves and share.
+package testdb
+
+import (
+	"context"
+	"crypto/rand"
+	"fmt"
+	"os"
+	"path/filepath"
+	"strconv"
+	"strings"
+	"sync"
+	"testing"
+
+	"github.com/jackc/pgx/v5"
+	"github.com/stretchr/testify/require"
+
+	"github.com/seatledger/seatledger/internal/database"
+	"github.com/seatledger/seatledger/internal/localpg"
+	"github.com/seatledger/seatledger/internal/seal"
+)
+
+// MasterKey is the key of every test database.
+const MasterKey = "dGVzdHMgb25seTogbmV2ZXIgYSByZWFsIHNlY3JldCE="
+
+var (
+	started *localpg.Server
+	cluster = sync.OnceValues(func() (_ *localpg.Server, err error) {
+		dir := filepath.Join(os.TempDir(), "seatledger-tests-"+strconv.Itoa(os.Getuid()))
+		// Nothing here has to outlive the machine. Tests of durability start a cluster of their own.
+		started, err = localpg.Open(context.Background(), dir, localpg.Options{Settings: map[string]string{
+			"fsync": "off", "full_page_writes": "off", "max_connections": "600", "max_wal_size": "1GB",
+		}})
+		return started, err
+	})
+)
+
+// Main is the TestMain of a package that uses a database.
+func Main(m *testing.M) {
+	m.Run()
+	if started != nil {
+		if err := started.Close(); err != nil {
+			fmt.Fprintln(os.Stderr, "stop the test PostgreSQL:", err)
+		}
+	}
+}
+
+// Tool is the path of a program that came with PostgreSQL, such as pg_dump.
+func Tool(t testing.TB, name string) string {
+	t.Helper()
+	server, err := cluster()
+	require.NoError(t, err)
+	return server.Tool(name)
+}
+
+// URL creates an empty database that lasts as long as the test.
+func URL(t testing.TB) string {
+	t.Helper()
+	server, err := cluster()
+	require.NoError(t, err)
+	name := "test_" + strings.ToLower(rand.Text())
+	Exec(t, server.URL(), "CREATE DATABASE "+name)
+	t.Cleanup(func() { Exec(t, server.URL(), "DROP DATABASE "+name+" WITH (FORCE)") })
+	return strings.Replace(server.URL(), "/seatledger?", "/"+name+"?", 1)
+}
+
+// Exec runs SQL as a superuser, on a connection of its own.
+func Exec(t testing.TB, url, sql string, args ...any) {
+	t.Helper()
+	ctx := context.Background()
+	conn, err := pgx.Connect(ctx, url)
+	require.NoError(t, err)
+	defer func() { _ = conn.Close(ctx) }()
+	_, err = conn.Exec(ctx, sql, args...)
+	require.NoError(t, err)
+}
+
+// Open connects to a database and migrates it.
+func Open(t testing.TB, url string) *database.DB {
+	t.Helper()
+	key, err := seal.ParseKey(MasterKey)
+	require.NoError(t, err)
+	db, err := database.Open(t.Context(), url, key)
+	require.NoError(t, err)
+	t.Cleanup(db.Close)
+	return db
+}
