@@ -50,3 +50,4 @@ issues:
 
 run:
   allow-parallel-runners: true
+  build-tags: [examples]

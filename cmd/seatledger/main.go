@@ -4,27 +4,36 @@ package main
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"os"
 	"os/signal"
-	"strings"
 	"syscall"
 	_ "time/tzdata" // reports name time zones, and not every machine has their rules
 
 	"github.com/spf13/cobra"
-	"github.com/spf13/pflag"
+
+	"github.com/seatledger/seatledger/internal/cli"
 )
 
+// version is set by the linker.
+var version string
+
 func main() {
+	// By default a closed pipe, as after "| head", would end the process before it had stopped its PostgreSQL.
+	signal.Notify(make(chan os.Signal, 1), syscall.SIGPIPE)
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	// After the first signal a second one ends the process at once.
 	context.AfterFunc(ctx, stop)
 	err := newRoot().ExecuteContext(ctx)
 	stop()
-	if err != nil {
-		fmt.Fprintln(os.Stderr, "seatledger:", err)
-		os.Exit(1)
+	if err == nil {
+		return
 	}
+	if write, ok := errors.AsType[*os.PathError](err); !ok || !errors.Is(write, syscall.EPIPE) {
+		fmt.Fprintln(os.Stderr, "seatledger:", err)
+	}
+	os.Exit(1)
 }
 
 func newRoot() *cobra.Command {
@@ -33,24 +42,13 @@ func newRoot() *cobra.Command {
 		Use:   "seatledger",
 		Short: "A licensing server that keeps every change as an event",
 		Long: "A licensing server that keeps every change as an event.\n\n" +
-			"Every flag has a variable: --data-dir is SEATLEDGER_DATA_DIR, and so on.",
+			"Every flag has a variable: --data-dir is SEATLEDGER_DATA_DIR, and so on. For an optional\n" +
+			"field or filter it includes the command, as in SEATLEDGER_LICENSE_ISSUE_MAX_SEATS.",
 		SilenceUsage: true, SilenceErrors: true,
-		PersistentPreRunE: func(cmd *cobra.Command, _ []string) error { return readVariables(cmd.Flags()) },
+		PersistentPreRunE: cli.ReadVariables,
 	}
 	s.addFlags(root.PersistentFlags())
 	root.AddCommand(serveCommand(s))
+	cli.AddCommands(root, s.openDatabase, version)
 	return root
-}
-
-// readVariables gives each flag that was not set the value of its SEATLEDGER_* variable.
-func readVariables(flags *pflag.FlagSet) (err error) {
-	flags.VisitAll(func(f *pflag.Flag) {
-		name := "SEATLEDGER_" + strings.ToUpper(strings.ReplaceAll(f.Name, "-", "_"))
-		if value := os.Getenv(name); value != "" && !f.Changed && err == nil {
-			if bad := flags.Set(f.Name, value); bad != nil {
-				err = fmt.Errorf("%s: %w", name, bad)
-			}
-		}
-	})
-	return err
 }

@@ -94,3 +94,12 @@ func (st *storage) close() error {
 	}
 	return nil
 }
+
+// openDatabase is open, for the commands that need no more than the database.
+func (s *settings) openDatabase(ctx context.Context, logger *slog.Logger) (*database.DB, func() error, error) {
+	st, err := s.open(ctx, logger)
+	if err != nil {
+		return nil, nil, err
+	}
+	return st.DB, st.close, nil
+}

@@ -1,0 +1,112 @@
+// Package cli owns the commands that manage a ledger from a terminal. They call
+// the native API inside the process, so they hold no rule of their own.
+//
+// A new command is a [command] value in a file of its own, and a line in [AddCommands].
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/seatledger/seatledger/internal/database"
+)
+
+// Opener opens the database that the flags name. Calling release closes it.
+type Opener func(context.Context, *slog.Logger) (db *database.DB, release func() error, err error)
+
+// app is what all commands share.
+type app struct {
+	open   Opener
+	tenant string
+	json   bool
+}
+
+// AddCommands adds the commands to root, along with --tenant and --json. version is empty unless the linker set it.
+func AddCommands(root *cobra.Command, open Opener, version string) {
+	a := &app{open: open}
+	root.PersistentFlags().StringVar(&a.tenant, "tenant", "", "the tenant's `slug`; needed only if there are several")
+	root.PersistentFlags().BoolVar(&a.json, "json", false, "print JSON instead of tables")
+	root.AddCommand(
+		a.group("tenant", "Manage the vendors that this server hosts", tenantCommands()),
+		a.group("product", "Manage products", productCommands()),
+		a.group("credential", "Manage tokens and API keys", credentialCommands()),
+		a.group("license", "Issue and manage licenses and their seats", licenseCommands()),
+		a.group("customer", "Look up and correct customers", customerCommands()),
+		a.group("blacklist", "Bar devices from every license", blacklistCommands()),
+		a.build(quotaCommand()),
+		a.build(eventsCommand()),
+		a.versionCommand(version),
+	)
+	root.InitDefaultCompletionCmd()
+	for _, cmd := range root.Commands() {
+		if !cmd.Runnable() {
+			cmd.RunE = helpOrRefuse
+		}
+	}
+}
+
+// command is one verb that needs the database.
+type command struct {
+	// use is the name and the arguments, such as "release LICENSE [DEVICE]". The arguments are checked against it.
+	use         string
+	short, long string
+	fields      []field
+	run         func(s *session, args []string) error
+}
+
+// build returns a command to which flags of any other sort can be added.
+func (a *app) build(c command) *cobra.Command {
+	cmd := &cobra.Command{
+		Use: c.use, Short: c.short, Long: strings.TrimSpace(c.short + ".\n\n" + c.long), Args: checkArguments,
+		RunE: func(cmd *cobra.Command, args []string) error {
+			s, err := a.connect(cmd, c.fields)
+			if err != nil {
+				return err
+			}
+			return errors.Join(c.run(s, args), s.close())
+		},
+	}
+	for _, f := range c.fields {
+		f.addTo(cmd)
+	}
+	return cmd
+}
+
+func (a *app) group(name, short string, verbs []command) *cobra.Command {
+	group := &cobra.Command{Use: name, Short: short}
+	for _, verb := range verbs {
+		group.AddCommand(a.build(verb))
+	}
+	return group
+}
+
+// helpOrRefuse runs a group. Left to itself, cobra answers a mistyped verb with help and success.
+func helpOrRefuse(cmd *cobra.Command, args []string) error {
+	if len(args) == 0 {
+		return cmd.Help()
+	}
+	var verbs []string
+	for _, verb := range cmd.Commands() {
+		verbs = append(verbs, verb.Name())
+	}
+	return fmt.Errorf("unknown command %q for %q; it has %s", args[0], cmd.CommandPath(), strings.Join(verbs, ", "))
+}
+
+// checkArguments also refuses a blank argument: that is an unset shell variable, and as a filter it would match everything.
+func checkArguments(cmd *cobra.Command, args []string) error {
+	names := strings.Fields(cmd.Use)[1:]
+	if len(args) > len(names) {
+		return fmt.Errorf("unexpected argument %q; usage: %s", args[len(names)], cmd.UseLine())
+	}
+	for i, name := range names {
+		if given := i < len(args); given && strings.TrimSpace(args[i]) == "" || !given && name[0] != '[' {
+			return fmt.Errorf("%s is missing; usage: %s", strings.Trim(name, "[]"), cmd.UseLine())
+		}
+	}
+	return nil
+}

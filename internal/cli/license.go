@@ -1,0 +1,113 @@
+package cli
+
+import (
+	"cmp"
+	"errors"
+	"slices"
+
+	"github.com/tidwall/gjson"
+)
+
+const licenseNaming = "LICENSE is an id, a key or a number."
+
+var termFields = []field{
+	{path: "max_seats", kind: number, usage: "`number` of seats"},
+	{path: "floating", kind: toggle, usage: "seats lapse without heartbeats"},
+	{path: "device_lock", kind: toggle, usage: "a Licentra validation takes a seat"},
+	{path: "fixed_devices", kind: toggle, usage: "admit only the devices that you give a seat"},
+	{path: "expires_at", usage: "a `date`, a time, or never"},
+	{path: "support_expires_at", usage: "end of support: a `date`, a time, or never"},
+	{path: "tier", usage: "a `label` that clients are shown, such as pro"},
+	{path: "license_type", usage: "a `label` that clients are shown, such as extended"},
+	{path: "note", usage: "`text` for your own use"},
+	{path: "user_data1", usage: "`text` for Kiwicodes' userData1"},
+	{path: "user_data2", usage: "`text` for Kiwicodes' userData2"},
+	{path: "customer.name", usage: "the customer's `name`"},
+	{path: "customer.email", usage: "the customer's email `address`"},
+	{path: "customer.company", usage: "the `name` of the customer's company"},
+}
+
+var issueFields = []field{
+	{path: "product", required: true, usage: "`slug` of the product"},
+	{path: "count", kind: number, usage: "issue this `number` of licenses, all or none"},
+	{path: "key", usage: "an existing `key` to keep"},
+	{path: "mask", usage: "`shape` of the generated key, in place of the product's"},
+	{path: "number", kind: number, usage: "an existing license number to keep"},
+	{path: "purchase_code", usage: "an existing purchase `code` to keep"},
+	{path: "device", kind: repeated, usage: "give a seat to the device with this `id`; may be repeated"},
+}
+
+var licenseFilters = []field{
+	{path: "product", usage: "only those of the product with this `slug`"},
+	{path: "status", usage: "only those with this `status`: active, suspended, expired, revoked, refunded or deleted"},
+	{path: "key", usage: "only those with this `key`"},
+	{path: "email", usage: "only those of the customer with this `address`"},
+	{path: "customer", usage: "only those of this `customer`: an id, an email address or a number"},
+	{path: "device", usage: "only those that have granted or refused a seat to the device with this `id`"},
+}
+
+var licenseColumns = []column{
+	{"NUMBER", at("number")}, {"KEY", at("key")}, {"PRODUCT", at("product")}, {"STATUS", at("status")},
+	{"SEATS", func(l gjson.Result) string { return l.Get("seats_used").String() + "/" + l.Get("max_seats").String() }},
+	{"EXPIRES", func(l gjson.Result) string { return cmp.Or(at("expires_at")(l), "never") }},
+	{"CUSTOMER", at("customer.email", "customer.name", "customer.company")},
+}
+
+func licenseCommands() []command {
+	return append([]command{
+		{use: "issue", short: "Issue a license, or many alike", fields: slices.Concat(issueFields, termFields), run: issue},
+		{use: "list", short: "List licenses", fields: slices.Concat(licenseFilters, pagingFields), run: listLicenses},
+		{
+			use: "show LICENSE", short: "Show a license and its seats", long: licenseNaming,
+			run: licenses.on(func(s *session, path string, _ []string) error { return s.show(get, path, nil) }),
+		},
+		{
+			use: "update LICENSE", short: "Change a license's terms or customer", long: licenseNaming,
+			fields: slices.Concat(termFields, []field{reasonField}),
+			run:    licenses.on(func(s *session, path string, _ []string) error { return s.update(path) }),
+		},
+		licenseAction("renew", "Extend a license from the later of now and its expiry", post, "/renew",
+			field{path: "days", kind: number, required: true, usage: "`number` of days to add"}),
+		licenseAction("suspend", "Stop a license from working until it is resumed", post, "/suspend"),
+		licenseAction("resume", "Lift a suspension", post, "/resume",
+			field{path: "cause", usage: "the `cause` to lift: manual, payment_failed, cancelled, dispute or abuse"}),
+		licenseAction("revoke", "Revoke a license for good, and release its seats", post, "/revoke"),
+		licenseAction("refund", "Mark a license as refunded for good, and release its seats", post, "/refund"),
+		licenseAction("delete", "Delete a license for good; its events stay", del, ""),
+	}, seatCommands()...)
+}
+
+func licenseAction(verb, short, method, suffix string, fields ...field) command {
+	return command{
+		use: verb + " LICENSE", short: short, long: licenseNaming, fields: append(fields, reasonField),
+		run: licenses.on(func(s *session, path string, _ []string) error { return s.show(method, path+suffix, s.body()) }),
+	}
+}
+
+func issue(s *session, _ []string) error {
+	body := s.body()
+	if devices, ok := body["device"].([]string); ok {
+		seats := make([]object, len(devices))
+		for i, device := range devices {
+			seats[i] = object{"device": device}
+		}
+		delete(body.with("seats", seats), "device")
+	}
+	if _, many := body["count"]; !many {
+		return s.show(post, "/licenses", body)
+	}
+	answer, err := s.call(post, "/licenses/batch", body)
+	if err != nil {
+		return err
+	}
+	p := s.listPrinter(listing{name: "licenses", columns: licenseColumns})
+	return errors.Join(p.print(answer.Get("licenses").Array()), p.finish(answer.Get("next")))
+}
+
+func listLicenses(s *session, _ []string) error {
+	query := s.query()
+	if err := customers.resolve(s, query); err != nil {
+		return err
+	}
+	return s.printPages(listing{"licenses", licenseColumns, query})
+}

@@ -1,0 +1,47 @@
+package cli
+
+import "slices"
+
+var productFields = []field{
+	{path: "name", usage: "the product's `name`"},
+	{path: "apis", kind: list, usage: "`protocols` that serve it: kiwicodes, ipek, kodester, licentra, chiave, native, portal"},
+	{path: "lease_seconds", kind: number, usage: "`seconds` that a floating seat lasts without a heartbeat"},
+	{path: "key_mask", usage: "`shape` of generated keys: X is a capital or a digit, x a small letter or a digit, # a digit"},
+	{path: "license_per_minute", kind: number, usage: "Licentra validations a minute for one license"},
+	{path: "app_per_minute", kind: limit, usage: "`number` of Licentra validations a minute in all, or none"},
+	{path: "monthly_validations", kind: limit, usage: "`number` of Licentra validations a month, or none"},
+	{path: "auto_suspend", kind: toggle, usage: "suspend a license that abuses its Licentra limit"},
+	{path: "license_xml_template", usage: "`text` of the template for iPEK's licenseXML"},
+}
+
+var productColumns = []column{
+	{"SLUG", at("slug")}, {"NAME", at("name")}, {"NUMBER", at("number")}, {"APP ID", at("app_id")},
+	{"LEASE SECONDS", at("lease_seconds")}, {"APIS", at("apis")},
+}
+
+func productCommands() []command {
+	return []command{
+		{
+			use: "create SLUG", short: "Create a product",
+			fields: slices.Concat(productFields, []field{
+				{path: "number", kind: number, usage: "an existing Kodester product id to keep"},
+				{path: "app_id", usage: "an existing Licentra app `id` to keep"},
+			}),
+			run: func(s *session, args []string) error {
+				return s.show(post, "/products", s.body().with("slug", args[0]))
+			},
+		},
+		{
+			use: "list", short: "List the products",
+			run: func(s *session, _ []string) error { return s.list("products", productColumns) },
+		},
+		{
+			use: "show SLUG", short: "Show a product",
+			run: func(s *session, args []string) error { return s.show(get, route("products", args[0]), nil) },
+		},
+		{
+			use: "update SLUG", short: "Change a product's settings", fields: productFields,
+			run: func(s *session, args []string) error { return s.update(route("products", args[0])) },
+		},
+	}
+}
