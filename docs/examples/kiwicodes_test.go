@@ -34,9 +34,9 @@ func testKiwicodes(t *testing.T, program string, args ...string) {
 		assert.Equal(t, "kiwicodes", row["VIA"])
 	}
 	require.Equal(t, []string{
-		"license.issued -", "license.assigned -", "seat.activated " + device, "seat.heartbeat " + device, "license.changed -", "seat.deactivated " + device,
+		"license.issued -", "seat.activated " + device, "seat.heartbeat " + device, "license.changed -", "seat.deactivated " + device,
 	}, story)
-	assert.Equal(t, "max_seats 2 → 4", rows[4]["DETAIL"])
+	assert.Equal(t, "max_seats 2 → 4", rows[3]["DETAIL"])
 
 	outcome = client.With("KIWICODES_SECRET=wrong").Exec(program, args...)
 	assert.Equal(t, 1, outcome.ExitCode)
