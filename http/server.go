@@ -10,6 +10,8 @@ import (
 	"fmt"
 	"log/slog"
 	"net/http"
+	"net/url"
+	"regexp"
 	"strings"
 	"time"
 
@@ -59,15 +61,16 @@ func New(ledger *commands.Ledger, config Config) (*Server, error) {
 	if err := r.SetTrustedProxies(config.TrustedProxies); err != nil {
 		return nil, fmt.Errorf("trusted proxies must be addresses or CIDR ranges: %w", err)
 	}
-	r.HandleMethodNotAllowed, r.RedirectTrailingSlash, r.RemoveExtraSlash = true, false, true
+	r.HandleMethodNotAllowed, r.RedirectTrailingSlash = true, false
 	r.UseEscapedPath, r.UnescapePathValues = true, false
 	r.Use(s.observer.observe, s.recoverPanic)
 	r.NoRoute(func(c *gin.Context) { s.fail(c, wire.Errorf(http.StatusNotFound, "There is no such route.")) })
 	r.NoMethod(func(c *gin.Context) {
 		s.fail(c, wire.Errorf(http.StatusMethodNotAllowed, "This route takes %s.", c.Writer.Header().Get("Allow")))
 	})
-	r.GET("/healthz", func(c *gin.Context) { c.String(http.StatusOK, "ok\n") })
-	r.GET("/readyz", s.ready)
+	probes := []string{http.MethodGet, http.MethodHead}
+	r.Match(probes, "/healthz", func(c *gin.Context) { c.String(http.StatusOK, "ok\n") })
+	r.Match(probes, "/readyz", s.ready)
 	r.GET("/metrics", s.metrics)
 	for _, p := range s.protocols {
 		p.Mount(r)
@@ -75,13 +78,26 @@ func New(ledger *commands.Ledger, config Config) (*Server, error) {
 	return s, nil
 }
 
-func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) { s.router.ServeHTTP(w, r) }
+var extraSlashes = regexp.MustCompile(`//+`)
+
+// ServeHTTP forgives doubled slashes, which come of a base URL that ends in one.
+// gin's RemoveExtraSlash would resolve dots too, and so turn the release of a
+// device named ".." into the deletion of its license.
+func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
+	if strings.Contains(r.URL.Path, "//") {
+		r = r.Clone(r.Context())
+		r.URL.RawPath = extraSlashes.ReplaceAllString(r.URL.EscapedPath(), "/")
+		r.URL.Path, _ = url.PathUnescape(r.URL.RawPath) // an escaped path always decodes
+	}
+	s.router.ServeHTTP(w, r)
+}
 
 // fail answers in the shape of the protocol that the path belongs to.
 func (s *Server) fail(c *gin.Context, err error) {
+	path := "/" + strings.Trim(c.Request.URL.Path, "/") + "/"
 	for _, p := range s.protocols {
 		for _, prefix := range p.Prefixes {
-			if strings.HasPrefix("/"+strings.TrimLeft(c.Request.URL.Path, "/"), prefix) {
+			if strings.HasPrefix(path, prefix) {
 				wire.Fail(c, p.Refuse, err)
 				return
 			}

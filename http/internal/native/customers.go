@@ -1,6 +1,9 @@
 package native
 
 import (
+	"errors"
+	"strings"
+
 	"github.com/seatledger/seatledger/commands"
 	"github.com/seatledger/seatledger/domain"
 )
@@ -30,5 +33,9 @@ func (a *api) changeCustomer(r *request) (any, error) {
 		return nil, err
 	}
 	c, err := a.ledger.ChangeCustomer(r.ctx, r.call, r.param("id"), commands.ContactEdit(body))
+	// The rules name these fields as a license has them.
+	if rule, ok := errors.AsType[*domain.Error](err); ok {
+		err = &domain.Error{Kind: rule.Kind, Field: strings.TrimPrefix(rule.Field, "customer."), Problem: rule.Problem}
+	}
 	return r.showCustomer(&c), err
 }
