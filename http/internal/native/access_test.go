@@ -1,0 +1,237 @@
+package native_test
+
+import (
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/seatledger/seatledger/http/internal/native"
+	"github.com/seatledger/seatledger/internal/testkit"
+)
+
+// everyRoute is a good request to each route, and the least role that may
+// make it. Run in this order on a stocked vendor, they all succeed.
+var everyRoute = []struct {
+	line, role string
+	status     int
+	body       object
+}{
+	{"POST /tenants", "operator", 201, object{"slug": "another"}},
+	{"GET /tenants", "operator", 200, nil},
+	{"GET /tenants/:slug", "operator", 200, nil},
+	{"PATCH /tenants/:slug", "operator", 200, object{"limits": object{"tier": 3}}},
+	{"GET /tenant", "analyst", 200, nil},
+	{"PATCH /tenant", "owner", 200, object{"name": "Acme Tools"}},
+	{"GET /quota", "analyst", 200, nil},
+	{"POST /products", "owner", 201, object{"slug": "another"}},
+	{"GET /products", "analyst", 200, nil},
+	{"GET /products/:product", "analyst", 200, nil},
+	{"PATCH /products/:product", "owner", 200, object{"lease_seconds": 60}},
+	{"POST /credentials", "owner", 201, object{"kind": "kiwicodes"}},
+	{"GET /credentials", "owner", 200, nil},
+	{"POST /credentials/:id/rotate", "owner", 200, object{}},
+	{"DELETE /credentials/:id", "owner", 200, nil},
+	{"POST /licenses", "support", 201, object{"product": "app"}},
+	{"POST /licenses/batch", "support", 201, object{"product": "app", "count": 2}},
+	{"GET /licenses", "analyst", 200, nil},
+	{"GET /licenses/:id", "analyst", 200, nil},
+	{"PATCH /licenses/:id", "support", 200, object{"max_seats": 9, "note": "private-2", "reason": "private", "customer": object{"name": "private-2"}}},
+	{"POST /licenses/:id/suspend", "support", 200, object{"reason": "private"}},
+	{"POST /licenses/:id/resume", "support", 200, object{"reason": "private"}},
+	{"POST /licenses/:id/renew", "support", 200, object{"days": 1, "reason": "private"}},
+	{"POST /licenses/:id/seats", "support", 201, object{"device": "private-2"}},
+	{"DELETE /licenses/:id/seats/:device", "support", 200, object{"reason": "private"}},
+	{"DELETE /licenses/:id/seats", "support", 200, object{"reason": "private"}},
+	{"POST /licenses/:id/revoke", "support", 200, object{"reason": "private"}},
+	{"POST /licenses/:id/refund", "support", 200, object{"reason": "private"}},
+	{"DELETE /licenses/:id", "support", 200, object{"reason": "private"}},
+	{"GET /customers", "analyst", 200, nil},
+	{"GET /customers/:id", "analyst", 200, nil},
+	{"PATCH /customers/:id", "support", 200, object{"email": "private-2@example.com"}},
+	{"POST /blacklist", "support", 201, object{"device": "private-3", "reason": "private"}},
+	{"GET /blacklist", "support", 200, nil},
+	{"DELETE /blacklist/:device", "support", 200, object{"reason": "private"}},
+	{"GET /events", "analyst", 200, nil},
+}
+
+// stocked is a vendor with one of everything. Each key and piece of personal data holds the word "private".
+type stocked struct {
+	vendor
+	paths *strings.Replacer
+	app   testkit.Client
+}
+
+func stock(v vendor) stocked {
+	keys := testkit.Kiwicodes{APIKey: "private-api-key", Secret: "private-secret"}
+	credential := v.Create("/credentials", object{"kind": "kiwicodes", "name": "private", "api_key": keys.APIKey, "secret": keys.Secret})
+	v.Create("/products", object{"slug": "stocked"})
+	license := v.Create("/licenses", object{
+		"product": "stocked", "key": "private-key", "purchase_code": "private-code", "max_seats": 2, "expires_at": "2031-01-01",
+		"note": "private", "user_data1": "private", "user_data2": "private",
+		"customer": object{"name": "private", "email": "private@example.com", "company": "private"},
+		"seats":    []object{{"domain": "private.example.com", "activation_token": "private-token", "email": "private@example.com"}},
+	})
+	v.Create("/blacklist", object{"device": "private-barred", "reason": "private"})
+	app := keys.On(v.Root)
+	for device, status := range map[string]int{"private-pc": 200, "private-barred": 409} {
+		app.Post("/license/activate", object{
+			"licenseKey": "private-key", "productCode": "stocked", "hardwareId": device, "userName": "private", "computerName": "private",
+		}).Expect(status)
+	}
+	return stocked{v, strings.NewReplacer(
+		":slug", v.Slug, ":product", "stocked", "credentials/:id", "credentials/"+credential.Text("id"),
+		"licenses/:id", "licenses/"+license.Text("id"), "customers/:id", "customers/"+license.Text("customer.id"),
+		"seats/:device", "seats/private-pc", "blacklist/:device", "blacklist/private-barred",
+	), app}
+}
+
+func (s stocked) send(c testkit.Client, line string, body any) testkit.Response {
+	s.T.Helper()
+	method, path, _ := strings.Cut(s.paths.Replace(line), " ")
+	return c.Do(method, path, body)
+}
+
+// caller is the client that the route is open to.
+func (s stocked) caller(role string) testkit.Client {
+	if role == "operator" {
+		return s.Root.Operator()
+	}
+	return s.Client
+}
+
+func TestEveryRouteIsListedHere(t *testing.T) {
+	t.Parallel()
+	var lines []string
+	for _, route := range everyRoute {
+		lines = append(lines, route.line)
+	}
+	require.ElementsMatch(t, native.Routes(), lines)
+}
+
+func TestEveryRoleOnEveryRoute(t *testing.T) {
+	t.Parallel()
+	for role, opens := range map[string][]string{
+		"operator": {"operator"}, "owner": {"owner", "support", "analyst"}, "support": {"support", "analyst"}, "analyst": {"analyst"},
+		"stranger": nil, "nobody": nil, "revoked": nil, "chiave key": nil,
+	} {
+		t.Run(role, func(t *testing.T) {
+			t.Parallel()
+			s := stock(newVendor(t))
+			caller, ofTenant := s.Root.Operator(), false
+			switch role {
+			case "owner", "support", "analyst":
+				caller, ofTenant = s.As(role).Client, true
+			case "stranger":
+				caller = caller.WithToken("sl_guess")
+			case "nobody":
+				caller = caller.With("Authorization", "")
+			case "revoked":
+				created := s.Create("/credentials", object{"kind": "native", "role": "owner"})
+				caller = caller.WithToken(created.Text("token"))
+				caller.Delete("/credentials/" + created.Text("id")).Expect(200)
+			case "chiave key":
+				caller = caller.WithToken(s.Create("/credentials", object{"kind": "chiave"}).Text("api_key"))
+			}
+			for _, route := range everyRoute {
+				before := s.history()
+				r := s.send(caller, route.line, route.body)
+				switch {
+				case slices.Contains(opens, route.role):
+					require.Equal(t, route.status, r.Status, "%s: %s", route.line, r.Body)
+					require.Equal(t, "no-store", r.Header.Get("Cache-Control"))
+					continue
+				case ofTenant && route.role != "operator":
+					refused(r, 403, "needs the role "+route.role)
+				default:
+					refused(r, 401, "token")
+					require.Equal(t, "Bearer", r.Header.Get("WWW-Authenticate"))
+				}
+				require.Equal(t, before, s.history(), route.line)
+			}
+		})
+	}
+}
+
+func TestAnAnalystSeesNoKeyAndNoPersonalData(t *testing.T) {
+	t.Parallel()
+	s := stock(newVendor(t))
+	analyst := s.As("analyst")
+	look := func() {
+		for _, route := range everyRoute {
+			if route.role == "analyst" {
+				body := s.send(analyst.Client, route.line, nil).Expect(200).Body
+				require.NotContains(t, body, "private", route.line)
+				require.NotContains(t, body, "127.0.0.1", route.line)
+			}
+		}
+	}
+	look()
+	for _, route := range everyRoute {
+		s.send(s.caller(route.role), route.line, route.body).Expect(route.status)
+	}
+	look()
+	for _, filter := range []string{"/licenses?key=a", "/licenses?email=a", "/licenses?device=a", "/customers?email=a", "/events?device=a"} {
+		refused(analyst.Get(filter), 403, "analyst cannot use")
+	}
+
+	events := s.Get("/events").Body
+	require.Contains(t, events, "private-pc")
+	for _, secret := range []string{"private-key", "private-code", "private-token", "private-secret", s.Token} {
+		require.NotContains(t, events, secret, "not even an owner finds a secret among the events")
+	}
+	for _, secret := range []string{"private", s.Token, testkit.OperatorToken} {
+		require.NotContains(t, s.server.Log(), secret)
+	}
+	require.Contains(t, s.server.Log(), "route=/ledger/v1/blacklist/:device")
+}
+
+func TestATenantCanNeitherSeeNorTouchAnother(t *testing.T) {
+	t.Parallel()
+	s := stock(newVendor(t))
+	rival := s.neighbor("rival")
+	// The rival's own license, customer, device and credential have the same numbers as the victim's.
+	rivalApp := rival.NewKiwicodes().On(rival.Root)
+	own := rival.issue(object{"customer": object{"email": "own@example.com"}, "seats": []object{{"device": "own"}}})
+	before, license := s.history(), s.send(s.Client, "GET /licenses/:id", nil)
+
+	for _, route := range everyRoute {
+		r := s.send(rival.Client, route.line, route.body)
+		switch {
+		case route.role == "operator":
+			refused(r, 401, "operator token")
+		case strings.Contains(route.line, ":"):
+			refused(r, 404, "no such")
+		case route.body == nil:
+			require.NotRegexp(t, `private(-[a-z]|@)|stocked`, r.Expect(200).Body, route.line)
+		}
+	}
+	for _, filter := range []string{"key=private-key", "email=private@example.com", "device=private-pc", "customer=" + license.Text("customer.id")} {
+		require.Empty(t, rival.Get("/licenses?"+filter).List("licenses"), filter)
+	}
+	require.Empty(t, rival.Get("/customers?email=private@example.com").List("customers"))
+	require.Empty(t, rival.Get("/events?device=private-pc").List("events"))
+	refused(rival.Get("/events?license="+license.Text("id")), 404, "no such license")
+	refused(rival.Get("/events?customer="+license.Text("customer.id")), 404, "no such customer")
+	refused(rival.Post("/licenses", object{"product": "stocked"}), 422, "product")
+	require.Zero(t, rival.Get("/quota").Int("calls"))
+
+	seat := object{"licenseKey": "private-key", "productCode": "stocked", "hardwareId": "private-pc"}
+	const check = "/license/check?licenseKey=private-key&productCode=stocked&hardwareId=private-pc"
+	subscription := object{"productName": "stocked", "actKey": "private-key", "numberOfLicenses": 50, "email": "private@example.com"}
+	for _, r := range []testkit.Response{
+		rivalApp.Post("/license/activate", seat), rivalApp.Get(check), rivalApp.Post("/license/heartbeat", seat), rivalApp.Post("/license/deactivate", seat),
+	} {
+		require.Equal(t, "NotFound", r.Text("status"))
+	}
+	rivalApp.Do("PUT", "/subscriptions/update", subscription).Expect(404)
+	rivalApp.Post("/subscriptions/create", []object{subscription}).Expect(200)
+	has(rivalApp.Post("/license/activate", with(seat, object{"hardwareId": "private-barred"})), 200, object{"maxSeats": 50, "currentSeats": 1})
+	rival.Create("/blacklist", object{"device": "private-pc"})
+	rival.Delete(own).Expect(200)
+
+	has(s.app.Get(check), 200, object{"status": "Active", "maxSeats": 2})
+	require.Equal(t, before, s.history())
+	s.send(s.Client, "GET /licenses/:id", nil).Is(200, license.Body)
+}

@@ -1,0 +1,195 @@
+package native_test
+
+import (
+	"encoding/json"
+	"net/http"
+	"regexp"
+	"slices"
+	"strings"
+	"sync"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+)
+
+var (
+	badText   = []any{7, true, []int{1}, object{}, "a\x00b", strings.Repeat("x", 16_001)}
+	badNumber = []any{-1, 1.5, 1 << 62, json.Number("1e400"), json.Number("99999999999999999999"), "two", true}
+	badFlag   = []any{"yes", 1}
+	badDate   = []any{7, "", "soon", "2030-02-30", "10000-01-01", "\x00"}
+)
+
+type badFields = map[string][]any
+
+func and(a, b badFields) badFields {
+	for field, values := range a {
+		b[field] = values
+	}
+	return b
+}
+
+// badValues are the values that each route's fields must refuse. A dot leads into an object.
+func badValues() map[string]badFields {
+	tenant := badFields{
+		"name": badText, "standing": badText, "limits": {7}, "limits.tier": append([]any{4}, badNumber...), "limits.monthly_calls": badNumber,
+		"limits.max_licenses": badNumber, "limits.max_customers": badNumber, "limits.rate_limiting": badFlag, "limits.chiave_per_minute": badNumber,
+	}
+	product := badFields{
+		"name": badText, "apis": {"kiwicodes", []any{"other"}, []any{nil}, []any{1}}, "lease_seconds": append([]any{0}, badNumber...),
+		"key_mask": append([]any{"XX"}, badText...), "license_per_minute": badNumber, "app_per_minute": badNumber,
+		"monthly_validations": badNumber, "auto_suspend": badFlag, "license_xml_template": badText,
+	}
+	license := badFields{
+		"max_seats": badNumber, "floating": badFlag, "device_lock": badFlag, "fixed_devices": badFlag, "expires_at": badDate,
+		"support_expires_at": badDate, "tier": badText, "license_type": badText, "note": badText, "user_data1": badText, "user_data2": badText,
+		"customer": {"text"}, "customer.name": badText, "customer.email": badText, "customer.company": badText,
+	}
+	secrets := badFields{"token": badText, "api_key": badText, "secret": badText, "client_id": badText}
+	reason := badFields{"reason": badText}
+	return map[string]badFields{
+		"POST /tenants":                and(tenant, badFields{"slug": append([]any{nil, "Upper", "a/b"}, badText...)}),
+		"PATCH /tenants/:slug":         tenant,
+		"PATCH /tenant":                {"name": badText, "default_product": badText},
+		"POST /products":               and(product, badFields{"slug": badText, "number": badNumber, "app_id": badText}),
+		"PATCH /products/:product":     product,
+		"POST /credentials":            and(secrets, badFields{"kind": badText, "name": badText, "role": badText, "manage": badFlag, "product": badText}),
+		"POST /credentials/:id/rotate": secrets,
+		"POST /licenses": and(license, badFields{
+			"product": append([]any{nil, "other"}, badText...), "key": badText, "purchase_code": badText, "number": badNumber, "mask": badText, "seats": {7, []any{7}},
+		}),
+		"POST /licenses/batch":               and(license, badFields{"count": append([]any{nil, 10_001}, badNumber...), "mask": badText}),
+		"PATCH /licenses/:id":                and(license, badFields{"reason": badText}),
+		"POST /licenses/:id/suspend":         reason,
+		"POST /licenses/:id/resume":          {"reason": badText, "cause": badText},
+		"POST /licenses/:id/renew":           {"reason": badText, "days": append([]any{nil, 36_501}, badNumber...)},
+		"POST /licenses/:id/seats":           {"device": badText, "domain": badText, "activation_token": badText, "user_name": badText, "version": badText},
+		"DELETE /licenses/:id/seats/:device": reason,
+		"DELETE /licenses/:id/seats":         reason,
+		"POST /licenses/:id/revoke":          reason,
+		"POST /licenses/:id/refund":          reason,
+		"DELETE /licenses/:id":               reason,
+		"PATCH /customers/:id":               {"name": badText, "email": badText, "company": badText},
+		"POST /blacklist":                    {"device": append([]any{nil, " "}, badText...), "reason": badText},
+		"DELETE /blacklist/:device":          reason,
+	}
+}
+
+// undisturbed runs bad requests beside a stream of good heartbeats, which share their transactions.
+func undisturbed(t *testing.T, misbehave func(stocked)) {
+	t.Helper()
+	s := stock(newVendor(t))
+	before := s.history()
+	done := make(chan struct{})
+	var steady sync.WaitGroup
+	steady.Go(func() {
+		for {
+			beat := s.app.Post("/license/heartbeat", object{"licenseKey": "private-key", "hardwareId": "private-pc"})
+			if !assert.Equal(t, "OK", beat.Value("status"), beat.Body) {
+				return
+			}
+			select {
+			case <-done:
+				return
+			default:
+			}
+		}
+	})
+	defer steady.Wait()
+	defer close(done)
+	misbehave(s)
+	require.Equal(t, before, s.history())
+	require.NotContains(t, s.server.Log(), "level=ERROR")
+}
+
+func TestBadBodies(t *testing.T) {
+	t.Parallel()
+	undisturbed(t, func(s stocked) {
+		fields := badValues()
+		for _, route := range everyRoute {
+			if route.body == nil {
+				continue
+			}
+			caller := s.caller(route.role)
+			require.NotEmpty(t, fields[route.line], route.line)
+			for field, values := range fields[route.line] {
+				for _, value := range values {
+					change := object{field: value}
+					if outer, inner, nested := strings.Cut(field, "."); nested {
+						change = object{outer: object{inner: value}}
+					}
+					r := s.send(caller, route.line, with(route.body, change))
+					if assert.Equal(t, 422, r.Status, "%s: %s = %.20v: %.200s", route.line, field, value, r.Body) {
+						assert.Equal(t, field, r.Value("field"), "%s: %s", route.line, r.Body)
+						refused(r, 422, field)
+					}
+				}
+			}
+			for _, malformed := range []string{"{", `{"a":1}}`, "a=b", strings.Repeat("[", 20_000)} {
+				refused(s.send(caller, route.line, malformed), 400, "not valid JSON")
+			}
+			refused(s.send(caller, route.line, "{\"a\":\"\xff\"}"), 400, "UTF-8")
+			refused(s.send(caller, route.line, "[]"), 422, "must be an object")
+			// A client that waits for leave to send its body reads the refusal, where another may find the connection closed.
+			patient := caller.With("Expect", "100-continue")
+			patient.HTTP = &http.Client{Transport: &http.Transport{ExpectContinueTimeout: time.Minute}}
+			refused(s.send(patient, route.line, make([]byte, 1<<20+1)), 413, "larger than 1048576 bytes")
+		}
+	})
+}
+
+func TestBadPathsAndQueries(t *testing.T) {
+	t.Parallel()
+	undisturbed(t, func(s stocked) {
+		odd := []string{"%00", "%ff", "%20", "..", "%2F", "'%20OR%201=1--", "-1", strings.Repeat("x", 3000)}
+		parameter := regexp.MustCompile(`:[a-z]+`)
+		for _, route := range everyRoute {
+			caller := s.caller(route.role)
+			for _, at := range parameter.FindAllStringIndex(route.line, -1) {
+				for _, value := range odd {
+					r := s.send(caller, route.line[:at[0]]+value+route.line[at[1]:], route.body)
+					if assert.Contains(t, []int{404, 422}, r.Status, "%s with %.20s: %s", route.line, value, r.Body) {
+						refused(r, r.Status, " ")
+					}
+				}
+			}
+			refused(s.send(caller, route.line+"?a=%zz", route.body), 400, "query string")
+			method, path, _ := strings.Cut(route.line, " ")
+			wrong := s.send(caller, "PUT "+path, route.body)
+			refused(wrong, 405, method)
+			require.Contains(t, wrong.Header.Get("Allow"), method)
+		}
+
+		text := []string{"%00", "%ff", strings.Repeat("x", 3000)}
+		number := slices.Concat(text, []string{"-1", "1.5", "99999999999999999999"})
+		limit := slices.Concat(number, []string{"0", "1001"})
+		for path, filters := range map[string]map[string][]string{
+			"/tenants":   {"after": text, "limit": limit},
+			"/quota":     {"product": text},
+			"/blacklist": {"after": text, "limit": limit},
+			"/customers": {"email": text, "after": number, "limit": limit},
+			"/licenses":  {"key": text, "email": text, "device": text, "customer": text, "product": text, "status": text, "after": number, "limit": limit},
+			"/events": {
+				"license": text, "customer": text, "device": text, "actor": text, "type": text, "order": text, "heartbeats": text,
+				"from": number, "to": number, "after": number, "before": number, "limit": limit,
+			},
+		} {
+			caller := s.Client
+			if path == "/tenants" {
+				caller = s.Root.Operator()
+			}
+			for name, values := range filters {
+				for _, value := range values {
+					r := caller.Get(path + "?" + name + "=" + value)
+					if assert.Contains(t, []int{400, 404, 422}, r.Status, "%s?%s=%.20s: %s", path, name, value, r.Body) {
+						refused(r, r.Status, name)
+					}
+				}
+			}
+		}
+		refused(s.Get("/events?from=2031-01-01&to=2030-01-01"), 422, "to is before from")
+		refused(s.WithToken("\xff").Get("/tenant"), 401, "token")
+		refused(s.Root.Get("/nowhere"), 404, "no such route")
+	})
+}
