@@ -37,7 +37,7 @@ func TestVersionAndUsageNeedNoDatabase(t *testing.T) {
 	assert.Contains(t, b.Output("license"), "revoke")
 
 	for want, args := range map[string][]string{
-		`unknown command "lisense"`:  {"lisense"},
+		`unknown command "invoice"`:  {"invoice"},
 		`unknown command "revok"`:    {"license", "revok", "1"},
 		`unknown command "ksh"`:      {"completion", "ksh"},
 		`unexpected argument "list"`: {"events", "list"},
