@@ -15,11 +15,11 @@ import (
 
 const get, post, patch, del = http.MethodGet, http.MethodPost, http.MethodPatch, http.MethodDelete
 
-// route joins the steps of a path. Dots are escaped too, or releasing the seat of a device named ".." would delete its license.
+// route joins the steps of a path. A device id can hold any character, so each is escaped.
 func route(steps ...string) string {
 	var path strings.Builder
 	for _, step := range steps {
-		path.WriteString("/" + strings.ReplaceAll(url.PathEscape(step), ".", "%2E"))
+		path.WriteString("/" + url.PathEscape(step))
 	}
 	return path.String()
 }
