@@ -22,6 +22,8 @@ import (
 	"github.com/seatledger/seatledger/internal/testdb"
 )
 
+const mainPackage = "github.com/seatledger/seatledger/cmd/seatledger"
+
 // BinaryVersion is the version that the built binary reports.
 const BinaryVersion = "v0.0.0-test"
 
@@ -39,12 +41,28 @@ var (
 		if info, ok := debug.ReadBuildInfo(); ok && slices.Contains(info.Settings, debug.BuildSetting{Key: "-race", Value: "true"}) {
 			args = append(args, "-race")
 		}
-		if output, err := exec.Command("go", append(args, "github.com/seatledger/seatledger/cmd/seatledger")...).CombinedOutput(); err != nil {
+		if output, err := exec.Command("go", append(args, mainPackage)...).CombinedOutput(); err != nil {
 			return "", fmt.Errorf("build the binary: %w\n%s", err, output)
 		}
-		return path, nil
+		return path, statSources()
 	})
 )
+
+// statSources shows the binary's sources to Go's test cache, which follows the files that a test
+// looks at but not those of its subprocesses. Without it, an old pass would outlive a change.
+func statSources() error {
+	const format = `{{if and .Module .Module.Main}}{{range .GoFiles}}{{$.Dir}}/{{.}}
+{{end}}{{range .EmbedFiles}}{{$.Dir}}/{{.}}
+{{end}}{{.Dir}}{{end}}`
+	sources, err := exec.Command("go", "list", "-buildvcs=false", "-deps", "-f", format, mainPackage).Output()
+	if err != nil {
+		return fmt.Errorf("list the binary's sources: %w", err)
+	}
+	for source := range strings.Lines(string(sources)) {
+		_, _ = os.Stat(strings.TrimSuffix(source, "\n"))
+	}
+	return nil
+}
 
 // BinaryMain is the TestMain of a package that runs the built binary.
 func BinaryMain(m *testing.M) {
