@@ -3,6 +3,7 @@ package commands
 import (
 	"cmp"
 	"context"
+	"strings"
 
 	"github.com/seatledger/seatledger/domain"
 	"github.com/seatledger/seatledger/projections"
@@ -34,6 +35,12 @@ func (s Secrets) validate(kind domain.Protocol) error {
 		if err := domain.CheckName(field, value); value != "" && err != nil {
 			return err
 		}
+		if value != strings.TrimSpace(value) {
+			return domain.Invalidf(field, "starts or ends with white space")
+		}
+	}
+	if kind == domain.Kiwicodes && strings.Contains(s.APIKey, `"`) {
+		return domain.Invalidf("api_key", "contains a quotation mark, which the Authorization header cannot carry")
 	}
 	if kind == domain.Native && s.Token != "" && len(s.Token) < minBearerLength {
 		return domain.Invalidf("token", "must have at least %d characters", minBearerLength)

@@ -36,8 +36,6 @@ type queue struct {
 const (
 	sharedLanes   = 2
 	separateLanes = 6
-	// A second shared lane only starts for a queue this old. Short of that, one larger transaction costs less than two.
-	secondLaneWait = 10 * time.Millisecond
 
 	maxTenantJobs, maxJobs             = 1024, 4096
 	maxTenantLargeJobs, maxLargeJobs   = 8, 32
@@ -109,7 +107,6 @@ func (l *Ledger) dispatch(now time.Time) {
 		return
 	}
 	shared := &batch{}
-	sharedFree := qs.shared == 0 || qs.shared < sharedLanes && now.Sub(qs.ready[0].jobs[0].queuedAt) > secondLaneWait
 	qs.ready = slices.DeleteFunc(qs.ready, func(q *queue) (taken bool) {
 		if first := q.jobs[0]; first.alone || first.large() || now.Before(q.contendedUntil) {
 			if taken = qs.separate < separateLanes; taken {
@@ -118,7 +115,7 @@ func (l *Ledger) dispatch(now time.Time) {
 				qs.separate++
 				go l.serve(own)
 			}
-		} else if taken = sharedFree && shared.size < maxBatchedSize; taken {
+		} else if taken = qs.shared < sharedLanes && shared.size < maxBatchedSize; taken {
 			qs.take(q, shared)
 		}
 		return taken
