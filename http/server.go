@@ -10,6 +10,7 @@ import (
 	"fmt"
 	"log/slog"
 	"net/http"
+	"net/http/pprof"
 	"net/url"
 	"regexp"
 	"strings"
@@ -71,7 +72,9 @@ func New(ledger *commands.Ledger, config Config) (*Server, error) {
 	probes := []string{http.MethodGet, http.MethodHead}
 	r.Match(probes, "/healthz", func(c *gin.Context) { c.String(http.StatusOK, "ok\n") })
 	r.Match(probes, "/readyz", s.ready)
-	r.GET("/metrics", s.metrics)
+	r.GET("/metrics", s.operatorOnly, gin.WrapH(s.observer.metrics))
+	r.GET("/debug/pprof/profile", s.operatorOnly, gin.WrapF(pprof.Profile))
+	r.GET("/debug/pprof/heap", s.operatorOnly, gin.WrapH(pprof.Handler("heap")))
 	for _, p := range s.protocols {
 		p.Mount(r)
 	}
@@ -121,10 +124,8 @@ func (s *Server) ready(c *gin.Context) {
 	c.String(http.StatusOK, "ok\n")
 }
 
-func (s *Server) metrics(c *gin.Context) {
+func (s *Server) operatorOnly(c *gin.Context) {
 	if !s.isOperator(wire.Bearer(c)) {
 		s.fail(c, wire.Errorf(http.StatusUnauthorized, "This route needs the operator token, as Authorization: Bearer TOKEN."))
-		return
 	}
-	s.observer.metrics.ServeHTTP(c.Writer, c.Request)
 }

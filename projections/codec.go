@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"reflect"
 
+	gojson "github.com/goccy/go-json"
+
 	"github.com/seatledger/seatledger/domain"
 	"github.com/seatledger/seatledger/eventstore"
 )
@@ -68,5 +70,6 @@ func decodePart(data []byte, part any) error {
 	return unmarshal(data, part)
 }
 
-// unmarshal reads JSON that this program wrote.
-func unmarshal(data []byte, into any) error { return json.Unmarshal(data, into) }
+// unmarshal reads JSON that this program wrote, several times faster than
+// encoding/json does. What a caller sends is left to the standard decoder.
+func unmarshal(data []byte, into any) error { return gojson.Unmarshal(data, into) }
