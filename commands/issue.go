@@ -76,20 +76,23 @@ func (l *Ledger) IssueMany(ctx context.Context, call Call, i Issuance, count int
 	if err != nil {
 		return nil, err
 	}
-	return run(ctx, l, call, want, func(t *turn) ([]domain.View, error) {
-		views := make([]domain.View, 0, count)
-		for _, o := range orders {
-			if i.Key == "" && t.CheckKeyFree(o.Key, t.Catalog.Product(o.Product)) != nil {
-				continue
-			}
-			o.ExpiresAt = i.expiry(t.now)
-			v, err := t.issue(o, i.Seats)
-			if views = append(views, v); err != nil || len(views) == count {
-				return views, err
-			}
+	return run(ctx, l, call, want, func(t *turn) ([]domain.View, error) { return t.issueFree(i, orders, count) })
+}
+
+// issueFree carries out count of the orders, passing over those whose generated key is taken.
+func (t *turn) issueFree(i Issuance, orders []domain.Order, count int) ([]domain.View, error) {
+	views := make([]domain.View, 0, count)
+	for _, o := range orders {
+		if i.Key == "" && t.CheckKeyFree(o.Key, t.Catalog.Product(o.Product)) != nil {
+			continue
 		}
-		return nil, &domain.Error{Kind: domain.Conflict, Field: "mask", Problem: "has too few keys left; use a longer one"}
-	})
+		o.ExpiresAt = i.expiry(t.now)
+		v, err := t.issue(o, i.Seats)
+		if views = append(views, v); err != nil || len(views) == count {
+			return views, err
+		}
+	}
+	return nil, &domain.Error{Kind: domain.Conflict, Field: "mask", Problem: "has too few keys left; use a longer one"}
 }
 
 func (i Issuance) expiry(now time.Time) time.Time {

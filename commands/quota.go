@@ -77,6 +77,10 @@ func (l *Ledger) quotaOf(a projections.Account, product domain.ProductNumber) (Q
 // Charge counts a call toward a product's quota, or for product 0 the
 // tenant's. A call past the quota is not admitted, and not counted.
 func (l *Ledger) Charge(ctx context.Context, a projections.Account, product domain.ProductNumber) (_ Quota, admitted bool, _ error) {
+	return l.charge(ctx, a, product, 1)
+}
+
+func (l *Ledger) charge(ctx context.Context, a projections.Account, product domain.ProductNumber, calls int64) (_ Quota, admitted bool, _ error) {
 	q, key := l.quotaOf(a, product)
 	c, err := l.lockCount(ctx, key, time.Second)
 	if err != nil {
@@ -85,8 +89,8 @@ func (l *Ledger) Charge(ctx context.Context, a projections.Account, product doma
 	defer c.Unlock()
 	q.Calls = c.stored + c.writing + c.pending
 	if admitted = a.Catalog.AdmitsCall(product, q.Calls); admitted {
-		q.Calls++
-		c.pending++
+		q.Calls += calls
+		c.pending += calls
 	}
 	return q, admitted, nil
 }

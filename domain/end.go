@@ -52,14 +52,14 @@ func (l *License) end(status Status, ended Payload, why Remark, seats []Device) 
 }
 
 func (*LicenseRevoked) apply(s *State, stream Stream, at time.Time) error {
-	return s.editLicense(stream, at, func(l *License) { l.Ended = StatusRevoked })
+	return s.editLicense(stream, at, func(l *License) { l.Ended, l.Suspensions = StatusRevoked, nil })
 }
 
 func (*LicenseRefunded) apply(s *State, stream Stream, at time.Time) error {
-	return s.editLicense(stream, at, func(l *License) { l.Ended = StatusRefunded })
+	return s.editLicense(stream, at, func(l *License) { l.Ended, l.Suspensions = StatusRefunded, nil })
 }
 
 func (*LicenseDeleted) apply(s *State, stream Stream, at time.Time) error {
 	s.Counters.Licenses--
-	return s.editLicense(stream, at, func(l *License) { l.Ended = StatusDeleted })
+	return s.editLicense(stream, at, func(l *License) { l.Ended, l.Suspensions = StatusDeleted, nil })
 }

@@ -16,6 +16,7 @@ type Product struct {
 	AppID     string        `json:"app_id"`
 	CreatedAt time.Time     `json:"created_at"`
 	ProductSettings
+	Suspension QuotaSuspension `json:"suspension,omitzero"`
 }
 
 // ProductSettings are what can change about a product.
@@ -183,13 +184,17 @@ func (e *ProductCreated) apply(s *State, _ Stream, at time.Time) error {
 	return nil
 }
 
-func (e *ProductChanged) apply(s *State, _ Stream, _ time.Time) error {
-	p := s.editCatalog().Product(e.Product)
+func (s *State) editProduct(n ProductNumber, change func(*Product)) error {
+	p := s.editCatalog().Product(n)
 	if p == nil {
-		return notInState("product", e.Product)
+		return notInState("product", n)
 	}
-	p.ProductSettings = e.New
+	change(p)
 	return nil
+}
+
+func (e *ProductChanged) apply(s *State, _ Stream, _ time.Time) error {
+	return s.editProduct(e.Product, func(p *Product) { p.ProductSettings = e.New })
 }
 
 // CheckServes refuses to let a protocol create a license that it could not then see.

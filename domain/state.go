@@ -19,6 +19,7 @@ type State struct {
 	Customers Table[CustomerNumber, Customer]
 	Blacklist Table[string, BlacklistEntry]
 	Tallies   Table[TallyRef, Tally]
+	Payments  Table[string, Payment]
 
 	// The indexes only ever grow, so every hit is checked against its row.
 	licensesByName  map[lookup][]LicenseNumber

@@ -37,6 +37,7 @@ const (
 	LicenseKind   StreamKind = "license"
 	CustomerKind  StreamKind = "customer"
 	BlacklistKind StreamKind = "blacklist"
+	PaymentsKind  StreamKind = "payments"
 	UsageKind     StreamKind = "usage"
 )
 

@@ -52,8 +52,9 @@ func checkOptionalName(field, text string) error {
 }
 
 var (
-	slugPattern  = regexp.MustCompile(`^[a-z0-9][a-z0-9_-]{0,62}$`)
-	labelPattern = regexp.MustCompile(`^[A-Za-z0-9][A-Za-z0-9_.:-]{0,63}$`)
+	slugPattern      = regexp.MustCompile(`^[a-z0-9][a-z0-9_-]{0,62}$`)
+	labelPattern     = regexp.MustCompile(`^[A-Za-z0-9][A-Za-z0-9_.:-]{0,63}$`)
+	referencePattern = regexp.MustCompile(`^[A-Za-z0-9_.:-]{1,255}$`)
 )
 
 // CheckSlug refuses a name that cannot stand in a URL.
@@ -68,6 +69,13 @@ func CheckSlug(field, slug string) error {
 func checkLabel(field, label string) error {
 	if !labelPattern.MatchString(label) {
 		return Invalidf(field, "must be 1 to 64 letters, digits or _ . : -, starting with a letter or digit")
+	}
+	return nil
+}
+
+func checkReference(id string) error {
+	if !referencePattern.MatchString(id) {
+		return Invalidf("", "an id in the message is missing, or is not 1 to 255 letters, digits or _ . : -")
 	}
 	return nil
 }

@@ -18,6 +18,8 @@ const (
 // Serve answers on a listener until ctx ends, and then finishes the requests
 // that it has begun. It speaks TLS if it is given a configuration for that.
 func (s *Server) Serve(ctx context.Context, listener net.Listener, tlsConfig *tls.Config) error {
+	address, isTCP := listener.Addr().(*net.TCPAddr)
+	s.loopbackOnly.Store(isTCP && address.IP.IsLoopback())
 	server := &http.Server{
 		Handler: s, TLSConfig: tlsConfig, MaxHeaderBytes: maxHeaderBytes,
 		ReadHeaderTimeout: 10 * time.Second, ReadTimeout: 30 * time.Second, WriteTimeout: 90 * time.Second, IdleTimeout: 2 * time.Minute,

@@ -14,14 +14,20 @@ import (
 	"net/url"
 	"regexp"
 	"strings"
+	"sync/atomic"
 	"time"
 
 	"github.com/gin-gonic/gin"
 
 	"github.com/seatledger/seatledger/commands"
 	"github.com/seatledger/seatledger/domain"
+	"github.com/seatledger/seatledger/http/internal/chiave"
+	"github.com/seatledger/seatledger/http/internal/ipek"
 	"github.com/seatledger/seatledger/http/internal/kiwicodes"
+	"github.com/seatledger/seatledger/http/internal/kodester"
+	"github.com/seatledger/seatledger/http/internal/licentra"
 	"github.com/seatledger/seatledger/http/internal/native"
+	"github.com/seatledger/seatledger/http/internal/stripe"
 	"github.com/seatledger/seatledger/http/internal/wire"
 )
 
@@ -33,6 +39,8 @@ type Config struct {
 	TrustedProxies []string
 	// KiwicodesSkew is how far a signed Date may be from the clock. It defaults to 15 minutes.
 	KiwicodesSkew time.Duration
+	// AllowPlainHTTP lets Kodester be called without TLS on a server that does not listen on loopback only.
+	AllowPlainHTTP bool
 	// Logger defaults to silence.
 	Logger *slog.Logger
 }
@@ -44,6 +52,8 @@ type Server struct {
 	router    *gin.Engine
 	protocols []wire.Protocol
 	observer  *observer
+	// loopbackOnly is whether only this machine can connect.
+	loopbackOnly atomic.Bool
 }
 
 func init() { gin.SetMode(gin.ReleaseMode) }
@@ -52,9 +62,22 @@ func init() { gin.SetMode(gin.ReleaseMode) }
 func New(ledger *commands.Ledger, config Config) (*Server, error) {
 	config.Logger = cmp.Or(config.Logger, slog.New(slog.DiscardHandler))
 	s := &Server{ledger: ledger, config: config, router: gin.New(), observer: newObserver(config.Logger, ledger.Metrics())}
+	proxies, err := wire.ParseProxies(config.TrustedProxies)
+	if err != nil {
+		return nil, err
+	}
+	guesses := wire.NewGuesses(ledger.Read().Now)
 	// The first whose prefix fits a path gives its errors their shape.
 	s.protocols = []wire.Protocol{
 		kiwicodes.New(ledger, cmp.Or(config.KiwicodesSkew, 15*time.Minute)),
+		ipek.New(ledger),
+		kodester.New(ledger, func(c *gin.Context) bool {
+			scheme, forwarded := proxies.Scheme(c)
+			return scheme == "https" || config.AllowPlainHTTP || s.loopbackOnly.Load() && !forwarded
+		}),
+		licentra.New(ledger),
+		chiave.New(ledger, guesses),
+		stripe.New(ledger),
 		native.New(ledger, s.isOperator),
 	}
 

@@ -115,6 +115,16 @@ CREATE TABLE tallies (
     PRIMARY KEY (tenant, month, product)
 ) WITH (fillfactor = 50);
 
+-- The payment provider's ids. parent leads to the head of a purchase's group, which has the license.
+CREATE TABLE payments (
+    tenant  integer NOT NULL,
+    ref     text COLLATE "C" NOT NULL,
+    parent  text COLLATE "C",
+    license bigint NOT NULL,
+    state   json NOT NULL,
+    PRIMARY KEY (tenant, ref)
+);
+
 -- Counts for each quarter of an hour, written by the usage follower. A row
 -- covers a block of 32 licenses, so a fleet's heartbeats update few rows:
 -- counts[i] belongs to license block * 32 + i - 1. Block -1 is the product's total.
@@ -142,3 +152,4 @@ ALTER TABLE customers ALTER tenant SET (n_distinct = 1);
 ALTER TABLE licenses ALTER tenant SET (n_distinct = 1);
 ALTER TABLE devices ALTER tenant SET (n_distinct = 1);
 ALTER TABLE blacklist ALTER tenant SET (n_distinct = 1);
+ALTER TABLE payments ALTER tenant SET (n_distinct = 1);

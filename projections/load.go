@@ -75,6 +75,14 @@ func rowsSQL(kind, find string) string {
 	return `SELECT w.tenant, '` + kind + `', r.state` + eachWant + `, LATERAL (` + find + ` OFFSET 0) AS r (state)`
 }
 
+// paymentChain is a wanted payment and those above it, up to the head of its group.
+const paymentChain = `
+	WITH RECURSIVE chain AS (
+		SELECT * FROM payments WHERE tenant = w.tenant AND ref = w.name
+		UNION ALL
+		SELECT p.* FROM chain, LATERAL (SELECT * FROM payments WHERE tenant = w.tenant AND ref = chain.parent OFFSET 0) p
+	)`
+
 var lookupSQL = [lookupKinds]string{
 	byKey:    licensesWhere(`match_key = w.name`),
 	byID:     licensesWhere(`id = w.name`),
@@ -84,6 +92,8 @@ var lookupSQL = [lookupKinds]string{
 		SELECT l.number, l.customer, l.state, l.seats_used, d.match_id
 		FROM devices d, LATERAL (SELECT * FROM licenses WHERE tenant = d.tenant AND number = d.license OFFSET 0) l
 		WHERE d.tenant = w.tenant AND d.token = w.name`),
+	byPayment:         licensesWhere(`number = (` + paymentChain + ` SELECT max(license) FROM chain)`),
+	paymentByRef:      rowsSQL("payment", paymentChain+` SELECT state FROM chain`),
 	customerByEmail:   rowsSQL("customer", `SELECT state FROM customers WHERE tenant = w.tenant AND match_email = w.name`),
 	customerByID:      rowsSQL("customer", `SELECT state FROM customers WHERE tenant = w.tenant AND id = w.name`),
 	blacklistByDevice: rowsSQL("blacklist", `SELECT state FROM blacklist WHERE tenant = w.tenant AND match_id = w.name`),
@@ -115,6 +125,7 @@ var loaders = map[string]func(*domain.State, []byte) error{
 	"device":    loadAs((*domain.State).LoadDevice),
 	"customer":  loadAs((*domain.State).LoadCustomer),
 	"blacklist": loadAs((*domain.State).LoadBlacklistEntry),
+	"payment":   loadAs((*domain.State).LoadPayment),
 	"tally":     loadAs((*domain.State).LoadTally),
 }
 

@@ -14,7 +14,7 @@ import (
 // allTables are the projections that are written in the append's transaction.
 var allTables = []projection{
 	tenantsTable, countersTable, productsTable, credentialsTable,
-	customersTable, licensesTable, devicesTable, blacklistTable, talliesTable,
+	customersTable, licensesTable, devicesTable, blacklistTable, talliesTable, paymentsTable,
 }
 
 // fromState reads a table's rows from one of the state's.
@@ -188,4 +188,15 @@ var talliesTable = newTable(table[domain.Tally]{
 		numberCol("calls", func(t *domain.Tally) int64 { return t.Calls }),
 	},
 	rows: fromState(func(s *domain.State) *domain.Table[domain.TallyRef, domain.Tally] { return &s.Tallies }),
+})
+
+var paymentsTable = newTable(table[domain.Payment]{
+	name: "payments", keys: 1,
+	columns: []column[domain.Payment]{
+		textCol("ref", func(p *domain.Payment) string { return p.Ref }),
+		textCol("parent", func(p *domain.Payment) string { return p.Parent }),
+		numberCol("license", func(p *domain.Payment) domain.LicenseNumber { return p.License }),
+		stateCol[domain.Payment](),
+	},
+	rows: fromState(func(s *domain.State) *domain.Table[string, domain.Payment] { return &s.Payments }),
 })

@@ -15,6 +15,8 @@ type Want struct {
 	Emails, CustomerIDs []string
 	// Blacklist names devices whose entries are wanted without any license.
 	Blacklist []domain.DeviceID
+	// Payments are a payment provider's ids. Each comes with its group's head, and that one's license and seats.
+	Payments []string
 	// Month wants that month's tallies.
 	Month domain.Month
 	// KeysSharedBy wants, for each other product that has a key in common with this one, one such pair of licenses.
@@ -71,7 +73,9 @@ const (
 	byID
 	byCode
 	byToken
+	byPayment
 	byNumber
+	paymentByRef
 	customerByEmail
 	customerByID
 	blacklistByDevice
@@ -108,6 +112,10 @@ func (ws *Wants) Add(tenant TenantID, w *Want) {
 	}
 	for _, device := range w.Blacklist {
 		ws.addName(blacklistByDevice, tenant, device.Match(), "", 0)
+	}
+	for _, ref := range w.Payments {
+		ws.addName(paymentByRef, tenant, ref, "", 0)
+		ws.addName(byPayment, tenant, ref, "", WithSeats)
 	}
 	ws.addName(talliesByMonth, tenant, string(w.Month), "", 0)
 	if w.KeysSharedBy != 0 {

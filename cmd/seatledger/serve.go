@@ -42,6 +42,7 @@ func serveCommand(s *settings) *cobra.Command {
 	flags.StringVar(&f.tlsCert, "tls-cert", "", "PEM `file` with the certificate chain; turns TLS on")
 	flags.StringVar(&f.tlsKey, "tls-key", "", "PEM `file` with the certificate's private key")
 	flags.StringSliceVar(&f.config.TrustedProxies, "trusted-proxies", nil, "`addresses` or CIDR ranges whose X-Forwarded-For and X-Forwarded-Proto are believed")
+	flags.BoolVar(&f.config.AllowPlainHTTP, "allow-plain-http", false, "answer Kodester calls that came without TLS, even when not listening on loopback only")
 	flags.StringVar(&f.skew, "kiwicodes-skew", "", "how far a signed Date may be off, as a `duration`, minutes or hh:mm:ss; also LICENSE_AUTH__SKEW (default 15m)")
 	flags.StringVar(&f.logLevel, "log-level", "info", "`level`: debug (adds a line for each request), info, warn or error")
 	flags.StringVar(&f.logFormat, "log-format", "text", "`format`: text or json")

@@ -1,0 +1,34 @@
+package domain
+
+import "time"
+
+// Validate is why a client that only ever validates would be refused, or empty.
+// Without a device lock the device plays no part. With one, it needs a seat or room for one.
+func (l *License) Validate(d Device, now time.Time) Reason {
+	if refusal := l.Refusal(now); refusal != "" || !l.DeviceLock {
+		return refusal
+	}
+	if d.ID == "" {
+		return DeviceRequired
+	}
+	return l.Admits(d, now)
+}
+
+// ValidationClaimsSeat reports whether validating is also the device's request for a seat.
+func (l *License) ValidationClaimsSeat(d Device) bool { return l.DeviceLock && d.ID != "" && !d.Held() }
+
+// Verify is why a client that asks before it activates would be refused, or
+// empty. It need not name a device; one that it names needs a seat or room for one.
+func (l *License) Verify(d Device, now time.Time) Reason {
+	if d.ID == "" {
+		return l.Refusal(now)
+	}
+	return l.Admits(d, now)
+}
+
+// A license is suspended for abuse when this many of its calls are blocked
+// within this time, if its product asks for that.
+const (
+	AbuseCalls  = 50
+	AbuseWindow = 10 * time.Minute
+)

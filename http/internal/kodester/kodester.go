@@ -1,0 +1,12 @@
+package kodester
+
+import (
+	"github.com/gin-gonic/gin"
+
+	"github.com/seatledger/seatledger/commands"
+	"github.com/seatledger/seatledger/http/internal/wire"
+)
+
+func New(ledger *commands.Ledger, secure func(*gin.Context) bool) wire.Protocol {
+	return wire.Protocol{Mount: func(gin.IRouter) {}}
+}
