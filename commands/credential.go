@@ -19,12 +19,16 @@ type Secrets struct {
 	// Secret is a Kiwicodes, iPEK, Licentra or Stripe secret.
 	Secret   string
 	ClientID string
+	// RSA is only ever brought. What a client needs of it is in [NewCredential].
+	RSA RSAKeys
 }
 
 // NewCredential is a credential whose keys have just been made.
 type NewCredential struct {
 	Credential domain.Credential
 	Secrets    Secrets
+	// ClientPrivateKey is in PEM, if an iPEK client's pair was generated. No event holds it.
+	ClientPrivateKey string
 }
 
 // minBearerLength keeps out a brought token that could be guessed, since it alone leads to a tenant.
@@ -81,17 +85,23 @@ func (l *Ledger) CreateCredential(ctx context.Context, call Call, name string, g
 	if err := given.validate(grant.Kind); err != nil {
 		return NewCredential{}, err
 	}
+	given.RSA.Renew = grant.Kind == domain.IPEK
+	pairs, err := given.RSA.prepare(grant.Kind)
+	if err != nil {
+		return NewCredential{}, err
+	}
 	grant.ID = newID()
 	keys, shown := mintKeys(grant.Kind, given)
 	return run(ctx, l, call, projections.Want{}, func(t *turn) (NewCredential, error) {
-		if err := t.emit(t.Catalog.CreateCredential(name, grant, keys)); err != nil {
+		if err := t.emit(t.Catalog.CreateCredential(name, grant, pairs.addTo(keys, domain.Keys{}))); err != nil {
 			return NewCredential{}, err
 		}
-		return NewCredential{*t.Catalog.CredentialByID(grant.ID), shown}, nil
+		return NewCredential{*t.Catalog.CredentialByID(grant.ID), shown, pairs.clientPrivate}, nil
 	})
 }
 
 // RotateCredential gives a credential new keys. The old ones stop working at once.
+// iPEK's RSA keys stay, unless others are brought or asked for.
 func (l *Ledger) RotateCredential(ctx context.Context, call Call, id string, given Secrets) (NewCredential, error) {
 	catalog, err := l.read.Catalog(ctx, call.Tenant)
 	if err != nil {
@@ -104,13 +114,18 @@ func (l *Ledger) RotateCredential(ctx context.Context, call Call, id string, giv
 	if err := given.validate(known.Kind); err != nil {
 		return NewCredential{}, err
 	}
+	pairs, err := given.RSA.prepare(known.Kind)
+	if err != nil {
+		return NewCredential{}, err
+	}
 	if known.Kind == domain.IPEK {
 		given.ClientID = cmp.Or(given.ClientID, known.Keys.Public)
 	}
 	keys, shown := mintKeys(known.Kind, given)
 	return run(ctx, l, call, projections.Want{}, func(t *turn) (NewCredential, error) {
-		err := t.emit(t.Catalog.RotateCredential(*t.Catalog.Credential(known.Number), keys))
-		return NewCredential{*t.Catalog.Credential(known.Number), shown}, err
+		current := *t.Catalog.Credential(known.Number)
+		err := t.emit(t.Catalog.RotateCredential(current, pairs.addTo(keys, current.Keys)))
+		return NewCredential{*t.Catalog.Credential(known.Number), shown, pairs.clientPrivate}, err
 	})
 }
 

@@ -68,6 +68,7 @@ func (l *Ledger) Run(ctx context.Context) error {
 		{"write call tallies", callTallyPeriod, l.writeCalls},
 		{"write check tallies", checkTallyPeriod, l.writeChecks},
 		{"forget old records", time.Minute, l.forgetOldRecords},
+		{"forget old message tokens", time.Minute, l.forgetOldTokens},
 	} {
 		background.Go(func() { l.every(ctx, task.name, task.period, task.run) })
 	}

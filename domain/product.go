@@ -40,7 +40,8 @@ type ProductSettings struct {
 // MaxLeaseSeconds is a year.
 const MaxLeaseSeconds = 366 * 24 * 60 * 60
 
-const maxTemplateLength = 16_000
+// MaxTemplateLength bounds a license XML template, in characters.
+const MaxTemplateLength = 16_000
 
 // DefaultProductSettings switch on the protocols that need a credential.
 // The others need only a key, and vendors choose guessable keys.
@@ -76,7 +77,7 @@ func (p ProductSettings) tidy() (ProductSettings, error) {
 		checkRange("license_per_minute", p.LicensePerMinute, 1, 100),
 		checkLimit("app_per_minute", p.AppPerMinute, maxPerMinute),
 		checkLimit("monthly_validations", p.MonthlyValidations, maxCount),
-		CheckText("license_xml_template", p.LicenseXMLTemplate, maxTemplateLength),
+		CheckText("license_xml_template", p.LicenseXMLTemplate, MaxTemplateLength),
 	)
 }
 

@@ -1,9 +1,15 @@
 package cli
 
 import (
+	"errors"
+	"fmt"
+	"io"
+	"os"
 	"slices"
 
 	"github.com/tidwall/gjson"
+
+	"github.com/seatledger/seatledger/internal/rsakey"
 )
 
 var secretFields = []field{
@@ -11,6 +17,49 @@ var secretFields = []field{
 	{path: "api_key", usage: "an existing API `key` to keep"},
 	{path: "secret", usage: "an existing `secret` to keep; for Stripe, the webhook's signing secret"},
 	{path: "client_id", usage: "iPEK client `id`"},
+}
+
+// keyFileFields name files, and the API is sent what those hold.
+var keyFileFields = []field{
+	{path: "server_private_key", usage: "`file` with iPEK's existing server key, as PEM, .NET XML or CSP blob"},
+	{path: "client_public_key", usage: "`file` with iPEK's existing client key, in the same formats"},
+}
+
+// sendSecrets posts the fields that were given, and prints the secrets that come back.
+func (s *session) sendSecrets(path string) error {
+	body := s.body()
+	for _, f := range keyFileFields {
+		name, given := body[f.path].(string)
+		if !given {
+			continue
+		}
+		text, err := readKeyFile(name)
+		if err != nil {
+			return fmt.Errorf("--%s: %w", f.name(), err)
+		}
+		body[f.path] = text
+	}
+	return s.printSecrets(s.call(post, path, body))
+}
+
+func readKeyFile(name string) (string, error) {
+	const limit = 2 * rsakey.MaxTextSize // UTF-16 takes two bytes a character
+	file, err := os.Open(name)
+	if err != nil {
+		// The name is left out, in case it is the key itself.
+		return "", fmt.Errorf("it must name a key file that can be read: %w", errors.Unwrap(err))
+	}
+	defer func() { _ = file.Close() }()
+	content, err := io.ReadAll(io.LimitReader(file, limit+1))
+	if err != nil {
+		return "", err
+	}
+	// To the API an empty key is none, and it would generate one in its place.
+	text := rsakey.FileText(content)
+	if text == "" || len(content) > limit {
+		return "", fmt.Errorf("%s is empty, or too large to be a key", name)
+	}
+	return text, nil
 }
 
 var credentialColumns = []column{
@@ -32,24 +81,25 @@ func credentialCommands() []command {
 	return []command{
 		{
 			use: "create", short: "Create a credential and show its secrets once",
-			fields: slices.Concat(secretFields, []field{
+			fields: slices.Concat(secretFields, keyFileFields, []field{
 				{path: "kind", required: true, usage: "`kind`: native, kiwicodes, ipek, kodester, licentra, chiave or stripe"},
 				{path: "name", usage: "`name` to show beside the events that it causes"},
 				{path: "role", usage: "a native token's `role`: owner, support or analyst"},
 				{path: "manage", kind: toggle, usage: "=false makes a Kiwicodes key that cannot create or update subscriptions"},
 				{path: "product", usage: "`slug` of the product, for ipek, licentra and stripe"},
 			}),
-			run: func(s *session, _ []string) error { return s.printSecrets(s.call(post, "/credentials", s.body())) },
+			run: func(s *session, _ []string) error { return s.sendSecrets("/credentials") },
 		},
 		{
 			use: "list", short: "List the credentials, without their secrets",
 			run: func(s *session, _ []string) error { return s.list("credentials", credentialColumns) },
 		},
 		{
-			use: "rotate ID", short: "Replace a credential's keys; the old ones stop working", fields: secretFields,
-			run: func(s *session, args []string) error {
-				return s.printSecrets(s.call(post, route("credentials", args[0], "rotate"), s.body()))
-			},
+			use: "rotate ID", short: "Replace a credential's keys; the old ones stop working",
+			fields: slices.Concat(secretFields, keyFileFields, []field{
+				{path: "new_rsa_keys", kind: toggle, usage: "generate iPEK's RSA keys anew, instead of keeping them"},
+			}),
+			run: func(s *session, args []string) error { return s.sendSecrets(route("credentials", args[0], "rotate")) },
 		},
 		{
 			use: "revoke ID", short: "End a credential for good",

@@ -7,6 +7,7 @@ import (
 	"github.com/seatledger/seatledger/commands"
 	"github.com/seatledger/seatledger/domain"
 	"github.com/seatledger/seatledger/http/internal/wire"
+	"github.com/seatledger/seatledger/internal/rsakey"
 )
 
 // secretFields are brought by a vendor whose software has shipped, and shown once.
@@ -15,6 +16,30 @@ type secretFields struct {
 	APIKey   string `json:"api_key,omitempty"`
 	Secret   string `json:"secret,omitempty"`
 	ClientID string `json:"client_id,omitempty"`
+}
+
+// broughtFields are the secrets, and the halves of iPEK's RSA pairs that the server holds and never shows.
+type broughtFields struct {
+	secretFields
+	ServerPrivateKey string `json:"server_private_key"`
+	ClientPublicKey  string `json:"client_public_key"`
+}
+
+func (f *broughtFields) secrets() commands.Secrets {
+	return commands.Secrets{
+		Token: f.Token, APIKey: f.APIKey, Secret: f.Secret, ClientID: f.ClientID,
+		RSA: commands.RSAKeys{ServerPrivateKey: f.ServerPrivateKey, ClientPublicKey: f.ClientPublicKey},
+	}
+}
+
+// clientKeysJSON are the halves of iPEK's RSA pairs that a client app holds.
+type clientKeysJSON struct {
+	ServerPublicKey     string `json:"server_public_key,omitempty"`
+	ServerPublicKeyXML  string `json:"server_public_key_xml,omitempty"`
+	ServerPublicKeyCSP  string `json:"server_public_key_csp,omitempty"`
+	ClientPrivateKey    string `json:"client_private_key,omitempty"`
+	ClientPrivateKeyXML string `json:"client_private_key_xml,omitempty"`
+	ClientPrivateKeyCSP string `json:"client_private_key_csp,omitempty"`
 }
 
 type credentialJSON struct {
@@ -30,9 +55,10 @@ type credentialJSON struct {
 	RotatedAt *time.Time      `json:"rotated_at"`
 	RevokedAt *time.Time      `json:"revoked_at"`
 	secretFields
+	clientKeysJSON
 }
 
-// showCredential shows no secret. A Kiwicodes API key and an iPEK client id are not secret.
+// showCredential shows no secret. A Kiwicodes API key, an iPEK client id and a public key are not secret.
 func (r *request) showCredential(k *domain.Credential) credentialJSON {
 	shown := credentialJSON{
 		ID: k.ID, Actor: k.Number.Actor(), Kind: k.Kind, Name: k.Name, Role: k.Role,
@@ -48,12 +74,20 @@ func (r *request) showCredential(k *domain.Credential) credentialJSON {
 	} else {
 		shown.ClientID = k.Keys.Public
 	}
+	// Other kinds have no such key, and nor has a revoked credential.
+	if server, err := rsakey.Parse(k.Keys.ServerPrivateKey); err == nil {
+		public := server.PublicHalf()
+		shown.ServerPublicKey, shown.ServerPublicKeyXML, shown.ServerPublicKeyCSP = public.PEM(), public.XML(), public.CSP()
+	}
 	return shown
 }
 
 func (r *request) showNewCredential(k commands.NewCredential) credentialJSON {
 	shown := r.showCredential(&k.Credential)
-	shown.secretFields = secretFields(k.Secrets)
+	shown.secretFields = secretFields{k.Secrets.Token, k.Secrets.APIKey, k.Secrets.Secret, k.Secrets.ClientID}
+	if client, err := rsakey.Parse(k.ClientPrivateKey); err == nil {
+		shown.ClientPrivateKey, shown.ClientPrivateKeyXML, shown.ClientPrivateKeyCSP = client.PEM(), client.XML(), client.CSP()
+	}
 	return shown
 }
 
@@ -64,7 +98,7 @@ func (a *api) createCredential(r *request) (any, error) {
 		Role    domain.Role     `json:"role"`
 		Manage  *bool           `json:"manage"`
 		Product string          `json:"product"`
-		secretFields
+		broughtFields
 	}
 	if err := r.decode(&body); err != nil {
 		return nil, err
@@ -74,7 +108,7 @@ func (a *api) createCredential(r *request) (any, error) {
 		return nil, err
 	}
 	grant := domain.Grant{Kind: body.Kind, Role: body.Role, Manage: *cmp.Or(body.Manage, new(body.Kind == domain.Kiwicodes)), Product: product}
-	created, err := a.ledger.CreateCredential(r.ctx, r.call, body.Name, grant, commands.Secrets(body.secretFields))
+	created, err := a.ledger.CreateCredential(r.ctx, r.call, body.Name, grant, body.secrets())
 	return r.showNewCredential(created), err
 }
 
@@ -88,11 +122,16 @@ func (a *api) listCredentials(r *request) (_ any, err error) {
 }
 
 func (a *api) rotateCredential(r *request) (any, error) {
-	var body secretFields
+	var body struct {
+		NewRSAKeys bool `json:"new_rsa_keys"`
+		broughtFields
+	}
 	if err := r.decode(&body); err != nil {
 		return nil, err
 	}
-	rotated, err := a.ledger.RotateCredential(r.ctx, r.call, r.param("id"), commands.Secrets(body))
+	given := body.secrets()
+	given.RSA.Renew = body.NewRSAKeys
+	rotated, err := a.ledger.RotateCredential(r.ctx, r.call, r.param("id"), given)
 	return r.showNewCredential(rotated), err
 }
 

@@ -4,6 +4,7 @@ import (
 	"time"
 
 	"github.com/seatledger/seatledger/domain"
+	"github.com/seatledger/seatledger/http/internal/ipek/licensexml"
 	"github.com/seatledger/seatledger/http/internal/wire"
 )
 
@@ -17,6 +18,14 @@ type productFields struct {
 	MonthlyValidations limitField[int64]  `json:"monthly_validations"`
 	AutoSuspend        *bool              `json:"auto_suspend"`
 	LicenseXMLTemplate *string            `json:"license_xml_template"`
+}
+
+// check refuses a template now that would otherwise fail a customer's activation.
+func (f *productFields) check() error {
+	if f.LicenseXMLTemplate == nil {
+		return nil
+	}
+	return licensexml.CheckTemplate(*f.LicenseXMLTemplate)
 }
 
 func (f *productFields) applyTo(p *domain.ProductSettings) {
@@ -44,15 +53,16 @@ type productJSON struct {
 	MonthlyValidations *int64               `json:"monthly_validations"`
 	AutoSuspend        bool                 `json:"auto_suspend"`
 	LicenseXMLTemplate string               `json:"license_xml_template"`
+	Suspended          bool                 `json:"suspended"`
 	CreatedAt          time.Time            `json:"created_at"`
 }
 
-func showProduct(p *domain.Product) productJSON {
+func (a *api) showProduct(p *domain.Product) productJSON {
 	return productJSON{
 		Slug: p.Slug, Name: p.Name, Number: p.Number, AppID: p.AppID, APIs: p.APIs, LeaseSeconds: p.LeaseSeconds,
 		KeyMask: p.Mask(domain.Native), LicensePerMinute: p.LicensePerMinute, AppPerMinute: p.AppPerMinute,
 		MonthlyValidations: p.MonthlyValidations, AutoSuspend: p.AutoSuspend, LicenseXMLTemplate: p.LicenseXMLTemplate,
-		CreatedAt: p.CreatedAt,
+		Suspended: p.Suspended(a.read.Now()), CreatedAt: p.CreatedAt,
 	}
 }
 
@@ -66,10 +76,13 @@ func (a *api) createProduct(r *request) (any, error) {
 	if err := r.decode(&body); err != nil {
 		return nil, err
 	}
+	if err := body.check(); err != nil {
+		return nil, err
+	}
 	p := domain.Product{Slug: body.Slug, Number: body.Number, AppID: body.AppID, ProductSettings: domain.DefaultProductSettings()}
 	body.applyTo(&p.ProductSettings)
 	p, err := a.ledger.CreateProduct(r.ctx, r.call, p)
-	return showProduct(&p), err
+	return a.showProduct(&p), err
 }
 
 func (a *api) listProducts(r *request) (any, error) {
@@ -79,7 +92,7 @@ func (a *api) listProducts(r *request) (any, error) {
 	}
 	return struct {
 		Products []productJSON `json:"products"`
-	}{showAll(catalog.Products, showProduct)}, nil
+	}{showAll(catalog.Products, a.showProduct)}, nil
 }
 
 func (a *api) getProduct(r *request) (any, error) {
@@ -91,7 +104,7 @@ func (a *api) getProduct(r *request) (any, error) {
 	if p == nil {
 		return nil, domain.Missing("product")
 	}
-	return showProduct(p), nil
+	return a.showProduct(p), nil
 }
 
 func (a *api) changeProduct(r *request) (any, error) {
@@ -99,6 +112,9 @@ func (a *api) changeProduct(r *request) (any, error) {
 	if err := r.decode(&body); err != nil {
 		return nil, err
 	}
+	if err := body.check(); err != nil {
+		return nil, err
+	}
 	p, err := a.ledger.ChangeProduct(r.ctx, r.call, r.param("product"), body.applyTo)
-	return showProduct(&p), err
+	return a.showProduct(&p), err
 }
