@@ -50,12 +50,9 @@ func (t *turn) judge(n domain.LicenseNumber, target Target, rule seatRule) (doma
 	if err != nil {
 		return domain.Verdict{}, err
 	}
-	d, refusal := t.Caller(n, target.Device, target.Ref.Token)
-	if refusal == "" {
-		var events []domain.Event
-		events, refusal = rule(t, license, d)
-		err = t.emit(events, nil)
-	}
+	d := t.Caller(n, target.Device, target.Ref.Token)
+	events, refusal := rule(t, license, d)
+	err = t.emit(events, nil)
 	t.mention(n.Stream(), license.Customer.Stream())
 	return t.Verdict(n, d, refusal, target.With&projections.WithSeats != 0, t.now), err
 }
@@ -78,10 +75,10 @@ func (l *Ledger) Heartbeat(ctx context.Context, call Call, target Target) (domai
 	})
 }
 
-// Deactivate frees every seat that a device holds under the target. It is never refused for a license that exists.
+// Deactivate frees every seat that a device holds under the target. No status of the license stands in its way.
 func (l *Ledger) Deactivate(ctx context.Context, call Call, target Target) (domain.Verdict, error) {
-	return l.onEverySeat(ctx, call, target, func(_ *turn, license *domain.License, d domain.Device) ([]domain.Event, domain.Reason) {
-		return license.Deactivate(d, domain.ByClient, domain.Remark{}), ""
+	return l.onEverySeat(ctx, call, target, func(t *turn, license *domain.License, d domain.Device) ([]domain.Event, domain.Reason) {
+		return license.GiveUp(d, t.now)
 	})
 }
 

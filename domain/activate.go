@@ -80,10 +80,15 @@ func (l *License) admits(d Device, byStaff bool, now time.Time) Reason {
 
 // bars is why the device may not use the license at all. The license's status comes first.
 func (l *License) bars(d Device, now time.Time) Reason {
-	if refusal := l.Refusal(now); refusal != "" || !d.blacklisted {
+	switch refusal := l.Refusal(now); {
+	case refusal != "":
 		return refusal
+	case d.foreignToken:
+		return ForeignToken
+	case d.blacklisted:
+		return DeviceBlacklisted
 	}
-	return DeviceBlacklisted
+	return ""
 }
 
 // Activate gives the device a seat, refreshes the one that it holds, or puts
@@ -127,6 +132,9 @@ func (s *State) GiveSeat(l *License, d Device, details Details, token string, no
 	}
 	if d.Held() && (token == "" || token == d.Seat.Token) {
 		return nil, nil
+	}
+	if d.Held() && d.Seat.Token != "" {
+		return nil, conflictf("activation_token", "differs from the one that the seat has; release the seat first")
 	}
 	// Suspension and expiry keep seats, so they do not stand in the way of bringing one.
 	asSold := *l

@@ -54,7 +54,13 @@ func (s *State) release(stream Stream, n DeviceNumber) error {
 }
 
 func (e *SeatDeactivated) apply(s *State, stream Stream, _ time.Time) error {
-	return s.release(stream, e.Device)
+	before, _ := s.Devices.Get(DeviceRef{stream.License(), e.Device})
+	err := s.release(stream, e.Device)
+	if err == nil && e.Cause == LicenseEnded {
+		// A client that kept only its token must still be told of a refund.
+		s.Devices.edit(&s.journal, before.DeviceRef).Seat.Token = before.Seat.Token
+	}
+	return err
 }
 
 // Release is how staff free seats. Naming a device that holds none is a mistake.

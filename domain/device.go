@@ -18,11 +18,13 @@ type DeviceRef struct {
 type Device struct {
 	DeviceRef
 	ID string `json:"id,omitempty"`
-	// Seat is the zero value unless the device holds one.
+	// Seat is the zero value unless the device holds one, but for a token that outlasts its license.
 	Seat Seat `json:"seat,omitzero"`
 
 	match       string
 	blacklisted bool
+	// foreignToken is whether the request showed another device's activation token.
+	foreignToken bool
 }
 
 // Seat is a device's hold on a license.
@@ -117,26 +119,6 @@ func (s *State) Device(license LicenseNumber, id DeviceID) Device {
 	}
 	d.blacklisted = s.blacklisted(id)
 	return d
-}
-
-// Caller returns the device behind a request: the one that it names, else the
-// one whose activation token it shows. A token is good on its own device only.
-func (s *State) Caller(license LicenseNumber, id DeviceID, token string) (Device, Reason) {
-	if token == "" {
-		return s.Device(license, id), ""
-	}
-	holder := s.deviceWithToken(license, token)
-	if id.match != "" && id.match != holder.match {
-		return s.Device(license, id), NoSeatHeld
-	}
-	return s.Device(license, DeviceID{text: holder.ID, match: holder.match, site: true}), ""
-}
-
-func (s *State) deviceWithToken(license LicenseNumber, token string) Device {
-	for _, d := range s.devicesWhere(license, func(d *Device) bool { return d.Seat.Token == token }) {
-		return d
-	}
-	return Device{}
 }
 
 // Seats returns the license's devices that hold a seat, longest held first.

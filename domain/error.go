@@ -60,6 +60,7 @@ const (
 	Revoked           Reason = "revoked"
 	Suspended         Reason = "suspended"
 	Expired           Reason = "expired"
+	ForeignToken      Reason = "foreign_token"
 	DeviceRequired    Reason = "device_required"
 	DeviceBlacklisted Reason = "device_blacklisted"
 	DeviceNotAllowed  Reason = "device_not_allowed"
@@ -74,6 +75,7 @@ var explanations = map[Reason]string{
 	Revoked:           "The license has been revoked.",
 	Suspended:         "The license is suspended.",
 	Expired:           "The license has expired.",
+	ForeignToken:      "The activation token belongs to another device.",
 	DeviceRequired:    "The license is locked to devices, and none was named.",
 	DeviceBlacklisted: "This device is blacklisted.",
 	DeviceNotAllowed:  "This device is not on the license's list.",

@@ -69,7 +69,7 @@ func (s *State) candidates(ref LicenseRef) ([]LicenseNumber, func(*License) bool
 	case ref.PurchaseCode != "":
 		return by(lookup{"code", MatchKey(ref.PurchaseCode)}, func(l *License) string { return MatchKey(l.PurchaseCode) })
 	case ref.Token != "":
-		return s.licensesByName[lookup{"token", ref.Token}], func(l *License) bool { return s.deviceWithToken(l.Number, ref.Token).Held() }
+		return s.licensesByName[lookup{"token", ref.Token}], func(l *License) bool { return s.deviceWithToken(l.Number, ref.Token).Number != 0 }
 	}
 	return []LicenseNumber{ref.Number}, func(*License) bool { return true }
 }

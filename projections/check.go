@@ -24,11 +24,8 @@ func (s *Store) Ask(ctx context.Context, tenant TenantID, w LicenseWant, questio
 			return err
 		}
 		l, _ = t.State.Licenses.Get(l.Number)
-		d, mismatch := t.State.Caller(l.Number, w.Device, w.Ref.Token)
+		d := t.State.Caller(l.Number, w.Device, w.Ref.Token)
 		refusal := question(&l, d, t.Head.Now)
-		if mismatch != "" && l.Refusal(t.Head.Now) == "" {
-			refusal = mismatch
-		}
 		verdict = t.State.Verdict(l.Number, d, refusal, w.With&WithSeats != 0, t.Head.Now)
 		return nil
 	})

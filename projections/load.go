@@ -88,9 +88,11 @@ var lookupSQL = [lookupKinds]string{
 	byID:     licensesWhere(`id = w.name`),
 	byCode:   licensesWhere(`match_code = w.name`),
 	byNumber: licensesWhere(`number = w.name::bigint`),
+	// The request may name a device other than the token's, and its refusal goes on that one's record.
 	byToken: licensesSQL(`
-		SELECT l.number, l.customer, l.state, l.seats_used, d.match_id
-		FROM devices d, LATERAL (SELECT * FROM licenses WHERE tenant = d.tenant AND number = d.license OFFSET 0) l
+		SELECT l.number, l.customer, l.state, l.seats_used, wanted.device
+		FROM devices d, LATERAL (SELECT * FROM licenses WHERE tenant = d.tenant AND number = d.license OFFSET 0) l,
+		LATERAL (SELECT d.match_id UNION SELECT w.device WHERE w.device <> '') AS wanted (device)
 		WHERE d.tenant = w.tenant AND d.token = w.name`),
 	byPayment:         licensesWhere(`number = (` + paymentChain + ` SELECT max(license) FROM chain)`),
 	paymentByRef:      rowsSQL("payment", paymentChain+` SELECT state FROM chain`),

@@ -2,6 +2,7 @@ package native
 
 import (
 	"cmp"
+	"strings"
 
 	"github.com/seatledger/seatledger/commands"
 	"github.com/seatledger/seatledger/domain"
@@ -57,7 +58,7 @@ type seatFields struct {
 
 // order reads the device as a domain where the request says so, or gives a token, which only domains have.
 func (f *seatFields) order() (o commands.SeatOrder, err error) {
-	o = commands.SeatOrder{Details: f.Details, Token: f.ActivationToken}
+	o = commands.SeatOrder{Details: f.Details, Token: strings.TrimSpace(f.ActivationToken)}
 	switch {
 	case f.Domain != "":
 		o.Device, err = domain.ParseSite("domain", f.Domain)
