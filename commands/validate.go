@@ -42,19 +42,30 @@ func (l *Ledger) Validate(ctx context.Context, a projections.Account, call Call,
 
 // spendQuota counts validations, or with 0 only tests for room. Finding none, it suspends the product.
 func (l *Ledger) spendQuota(ctx context.Context, a projections.Account, call Call, product domain.ProductNumber, calls int64) error {
-	quota, admitted, err := l.charge(ctx, a, product, calls)
-	if admitted || err != nil {
-		return err
-	}
-	already, err := run(ctx, l, call, projections.Want{}, func(t *turn) (bool, error) {
-		p := t.Catalog.Product(product)
-		return p.Suspended(t.now), t.emitAs(domain.System, call.Via, p.SuspendOverQuota(quota.Calls, t.now))
-	})
-	switch {
-	case err != nil && !database.Unavailable(err):
-		return err
-	case already:
-		return ErrProductSuspended
+	// The second round is for a quota that turns out to have been raised, or a month that has just ended.
+	for range 2 {
+		quota, admitted, err := l.charge(ctx, a, product, calls)
+		if admitted || err != nil {
+			return err
+		}
+		var already bool
+		a.Catalog, err = run(ctx, l, call, projections.Want{}, func(t *turn) (*domain.Catalog, error) {
+			p := t.Catalog.Product(product)
+			already = p.Suspended(t.now)
+			err := t.emitAs(domain.System, call.Via, p.SuspendOverQuota(quota.Month, quota.Calls, t.now))
+			return t.Catalog, err
+		})
+		switch {
+		case database.Unavailable(err):
+			// The refusal stands even if the suspension cannot be put on record.
+			return ErrQuotaUsedUp
+		case err != nil:
+			return err
+		case already:
+			return ErrProductSuspended
+		case a.Catalog.Product(product).Suspended(l.read.Now()):
+			return ErrQuotaUsedUp
+		}
 	}
 	return ErrQuotaUsedUp
 }

@@ -21,12 +21,13 @@ func (p *Product) Suspended(now time.Time) bool {
 	return p.Suspension.Month == MonthOf(now) && p.MonthlyValidations != nil && *p.MonthlyValidations <= p.Suspension.Quota
 }
 
-// SuspendOverQuota suspends the product, if used validations leave no room for another.
-func (p *Product) SuspendOverQuota(used int64, now time.Time) []Event {
-	if p.Suspended(now) || p.MonthlyValidations == nil || used < *p.MonthlyValidations {
+// SuspendOverQuota suspends the product, if the validations used in a
+// month leave no room for another, and that month has not ended since.
+func (p *Product) SuspendOverQuota(month Month, used int64, now time.Time) []Event {
+	if month != MonthOf(now) || p.Suspended(now) || p.MonthlyValidations == nil || used < *p.MonthlyValidations {
 		return nil
 	}
-	return catalogEvent(&ProductSuspended{p.Number, QuotaSuspension{MonthOf(now), *p.MonthlyValidations}})
+	return catalogEvent(&ProductSuspended{p.Number, QuotaSuspension{month, *p.MonthlyValidations}})
 }
 
 func (e *ProductSuspended) apply(s *State, _ Stream, _ time.Time) error {
