@@ -1,0 +1,54 @@
+package chiave
+
+import (
+	"cmp"
+	"strings"
+	"time"
+
+	"github.com/seatledger/seatledger/domain"
+)
+
+var statuses = map[domain.Status]string{
+	domain.StatusActive:    "ACTIVE",
+	domain.StatusSuspended: "SUSPENDED",
+	domain.StatusExpired:   "EXPIRED",
+	domain.StatusRevoked:   "REVOKED",
+	domain.StatusRefunded:  "REVOKED",
+}
+
+// termsJSON is what both validation and info say of a license.
+type termsJSON struct {
+	Status          string  `json:"status"`
+	Tier            string  `json:"tier"`
+	LicenseType     string  `json:"license_type"`
+	ExpirationDate  *string `json:"expiration_date"`
+	ActivationCount int     `json:"activation_count"`
+	MaxActivations  int     `json:"max_activations"`
+	CanActivate     bool    `json:"can_activate"`
+}
+
+func showTerms(v *domain.View) termsJSON {
+	l := &v.License
+	return termsJSON{
+		Status: statuses[v.Status()], Tier: cmp.Or(l.Tier, "STANDARD"), LicenseType: licenseType(l), ExpirationDate: expirationDate(l),
+		ActivationCount: l.SeatsUsed, MaxActivations: l.MaxSeats, CanActivate: l.Admits(domain.Device{}, v.At) == "",
+	}
+}
+
+// licenseType passes over a label that belongs to another protocol, such as "extended".
+func licenseType(l *domain.License) string {
+	switch label := strings.ToUpper(l.Type); {
+	case label == "PERPETUAL" || label == "SUBSCRIPTION" || label == "TRIAL":
+		return label
+	case l.ExpiresAt.IsZero():
+		return "PERPETUAL"
+	}
+	return "SUBSCRIPTION"
+}
+
+func expirationDate(l *domain.License) *string {
+	if l.ExpiresAt.IsZero() {
+		return nil
+	}
+	return new(l.ExpiresAt.UTC().Format(time.DateOnly))
+}
