@@ -62,15 +62,23 @@ func (c *checkCounts) add(period checkPeriod, ref domain.DeviceRef, n int64) {
 	}
 }
 
-func (l *Ledger) writeChecks(ctx context.Context) error {
-	l.checks.mu.Lock()
-	taken := l.checks.counts
-	l.checks.counts, l.checks.size = nil, 0
-	l.checks.mu.Unlock()
+func (c *checkCounts) take(only projections.TenantID) map[checkPeriod]map[domain.DeviceRef]int64 {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	taken := map[checkPeriod]map[domain.DeviceRef]int64{}
+	for period, counts := range c.counts {
+		if only == everyTenant || only == period.tenant {
+			taken[period], c.size = counts, c.size-len(counts)
+			delete(c.counts, period)
+		}
+	}
+	return taken
+}
 
+func (l *Ledger) writeChecks(ctx context.Context, only projections.TenantID) error {
 	var group errgroup.Group
 	group.SetLimit(backgroundWrites)
-	for period, counts := range taken {
+	for period, counts := range l.checks.take(only) {
 		checks := make([][3]int64, 0, len(counts))
 		for ref, n := range counts {
 			checks = append(checks, [3]int64{int64(ref.License), int64(ref.Number), n})

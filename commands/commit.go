@@ -94,21 +94,26 @@ func (l *Ledger) transact(ctx context.Context, conn *pgxpool.Conn, b *batch) (er
 	}
 	appender := l.read.Log().NewAppender()
 	changed := make([]*projections.Tenant, 0, len(b.shares))
+	var after []func(*pgx.Batch)
 	for _, s := range b.shares {
 		tenant := tenants[s.queue.tenant]
 		if tenant == nil {
 			s.missHead(b.separate)
 			continue
 		}
-		if err := appender.Add(tenant.Head, s.decide(tenant, records)); err != nil {
+		t := s.decide(tenant, records)
+		if err := appender.Add(tenant.Head, t.drafts); err != nil {
 			return err
 		}
-		changed = append(changed, tenant)
+		changed, after = append(changed, tenant), append(after, t.after...)
 	}
 
 	writes := &pgx.Batch{}
 	appender.Queue(writes)
 	l.read.QueueSave(writes, changed)
+	for _, queue := range after {
+		queue(writes)
+	}
 	if records.queueSave(writes); writes.Len() == 0 {
 		return nil // the release rolls back, which needs no flush to disk
 	}
@@ -161,14 +166,14 @@ func (l *Ledger) lockAndLoad(ctx context.Context, conn *pgxpool.Conn, b *batch, 
 	return loading.Finish(ctx, conn)
 }
 
-// decide gives each job its turn, and returns the events of those that succeeded.
-func (s *share) decide(tenant *projections.Tenant, records *records) []eventstore.Draft {
-	t := &turn{State: tenant.State, now: tenant.Head.Now, drafts: make([]eventstore.Draft, 0, len(s.jobs))}
+// decide gives each job its turn, and returns what those that succeeded have done.
+func (s *share) decide(tenant *projections.Tenant, records *records) *turn {
+	t := &turn{State: tenant.State, now: tenant.Head.Now, head: tenant.Head.Position, drafts: make([]eventstore.Draft, 0, len(s.jobs))}
 	for _, j := range s.jobs {
 		t.call = &j.call
 		j.err = t.take(func(t *turn) error { return records.once(t, j) })
 	}
-	return t.drafts
+	return t
 }
 
 // missHead deals with a head that the lock did not return: another writer has it, unless we waited.

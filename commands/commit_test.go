@@ -283,9 +283,9 @@ func TestDriftIsFound(t *testing.T) {
 	f.issue(call, "key", domain.DefaultTerms())
 	f.activate(call, "key", "a")
 	testdb.Exec(t, f.url, `UPDATE licenses SET seats_used = 7; DELETE FROM devices; INSERT INTO tallies VALUES (1, '2020-01', 0, 5)`)
-	drift, err := f.read.CheckDrift(t.Context(), call.Tenant)
+	rebuilt, err := f.read.Rebuild(t.Context(), call.Tenant, true)
 	require.NoError(t, err)
 	require.Equal(t, []projections.Drift{
 		{Table: "licenses", Wrong: 1, Examples: []string{"1/1"}}, {Table: "devices", Wrong: 1, Examples: []string{"1/1/1"}}, {Table: "tallies", Extra: 1},
-	}, drift)
+	}, rebuilt.Drift)
 }

@@ -65,14 +65,14 @@ func (l *Ledger) Run(ctx context.Context) error {
 		run    func(context.Context) error
 	}{
 		{"sweep leases and terms", time.Second, l.Sweep},
-		{"write call tallies", callTallyPeriod, l.writeCalls},
-		{"write check tallies", checkTallyPeriod, l.writeChecks},
+		{"write call tallies", callTallyPeriod, func(ctx context.Context) error { return l.writeCalls(ctx, everyTenant) }},
+		{"write check tallies", checkTallyPeriod, func(ctx context.Context) error { return l.writeChecks(ctx, everyTenant) }},
 		{"forget old records", time.Minute, l.forgetOldRecords},
 		{"forget old message tokens", time.Minute, l.forgetOldTokens},
 	} {
 		background.Go(func() { l.every(ctx, task.name, task.period, task.run) })
 	}
-	err := l.read.Log().Follow(ctx, l.logger, l.read.UsageFollower())
+	err := l.read.Log().Follow(ctx, l.logger, l.read.UsageFollower(), l.read.Log().TreeFollower())
 	stop()
 	background.Wait()
 	if flushed := l.Flush(context.WithoutCancel(ctx)); flushed != nil {

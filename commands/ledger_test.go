@@ -72,7 +72,7 @@ func (f *fixture) count(sql string, args ...any) (n int) {
 }
 
 func (f *fixture) requireNoDrift(call Call) {
-	drift, err := f.read.CheckDrift(f.t.Context(), call.Tenant)
+	rebuilt, err := f.read.Rebuild(f.t.Context(), call.Tenant, true)
 	require.NoError(f.t, err)
-	require.Empty(f.t, drift)
+	require.Empty(f.t, rebuilt.Drift)
 }

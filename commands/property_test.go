@@ -90,6 +90,13 @@ func drawCommand(t *rapid.T, l *Ledger, call Call) command {
 		},
 		l.Sweep,
 		func(ctx context.Context) error {
+			customers, err := l.read.Customers(ctx, call.Tenant, email, 0, 1)
+			if len(customers) > 0 {
+				err = second(l.Erase(ctx, call, customers[0].ID, why))
+			}
+			return err
+		},
+		func(ctx context.Context) error {
 			switch terms.MaxSeats {
 			case 1:
 				return second(l.Refund(ctx, call, ref, why))
@@ -130,9 +137,14 @@ func TestProjectionsEqualAFoldOfTheLog(t *testing.T) {
 	servers := []*Ledger{f.Ledger, f.twin()}
 	rapid.Check(t, func(t *rapid.T) {
 		call := f.playHistory(t, servers)
-		drift, err := f.read.CheckDrift(f.t.Context(), call.Tenant)
+		_, err := f.read.Report(f.t.Context(), call.Tenant, projections.ReportQuery{}) // moves the usage follower
 		require.NoError(t, err)
-		require.Empty(t, drift)
+		audit, err := f.read.Verify(f.t.Context(), call.Tenant, "")
+		require.NoError(t, err)
+		require.Empty(t, audit.Damage)
+		rebuilt, err := f.read.Rebuild(f.t.Context(), call.Tenant, true)
+		require.NoError(t, err)
+		require.Empty(t, rebuilt.Drift)
 
 		// A count that shares no code with the fold: no seat was ever given past the limit of the day.
 		limit, held := map[string]int{}, map[string]int{}

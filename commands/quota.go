@@ -108,11 +108,14 @@ func (l *Ledger) Quota(ctx context.Context, a projections.Account, product domai
 }
 
 // Flush writes all that has been counted in memory.
-func (l *Ledger) Flush(ctx context.Context) error {
-	return errors.Join(l.writeCalls(ctx), l.writeChecks(ctx))
+func (l *Ledger) Flush(ctx context.Context) error { return l.FlushTenant(ctx, everyTenant) }
+
+// FlushTenant is Flush for one tenant, so that a report can include its latest calls.
+func (l *Ledger) FlushTenant(ctx context.Context, only projections.TenantID) error {
+	return errors.Join(l.writeCalls(ctx, only), l.writeChecks(ctx, only))
 }
 
-func (l *Ledger) writeCalls(ctx context.Context) error {
+func (l *Ledger) writeCalls(ctx context.Context, only projections.TenantID) error {
 	l.calls.writing.Lock()
 	defer l.calls.writing.Unlock()
 	var group errgroup.Group
@@ -121,6 +124,9 @@ func (l *Ledger) writeCalls(ctx context.Context) error {
 	oldest := domain.MonthOf(l.read.Now().Add(-domain.Day))
 	for k, v := range l.calls.counts.Range {
 		key, c := k.(callKey), v.(*callCount)
+		if only != everyTenant && only != key.tenant {
+			continue
+		}
 		c.Lock()
 		calls := c.pending
 		c.writing, c.pending = calls, 0

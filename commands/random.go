@@ -12,9 +12,10 @@ import (
 	"github.com/seatledger/seatledger/domain"
 )
 
-// NewRequestID returns 64 random bits in 11 characters. Every event holds one, so it is short.
+// NewRequestID returns 63 random bits in 11 characters. Every event holds one, so it
+// is short. It starts with a letter, so no spreadsheet takes it for a formula.
 func NewRequestID() string {
-	return base64.RawURLEncoding.EncodeToString(binary.BigEndian.AppendUint64(nil, mathrand.Uint64()))
+	return base64.RawURLEncoding.EncodeToString(binary.BigEndian.AppendUint64(nil, mathrand.Uint64()>>1))
 }
 
 func newID() string { return uuid.Must(uuid.NewV7()).String() }

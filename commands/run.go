@@ -6,6 +6,8 @@ import (
 	"runtime/debug"
 	"time"
 
+	"github.com/jackc/pgx/v5"
+
 	"github.com/seatledger/seatledger/domain"
 	"github.com/seatledger/seatledger/eventstore"
 	"github.com/seatledger/seatledger/projections"
@@ -58,17 +60,21 @@ type turn struct {
 	drafts []eventstore.Draft
 	// mentions are the streams whose personal data the result may hold.
 	mentions []string
+	// after are statements to run once the batch's events and rows are written.
+	after []func(*pgx.Batch)
+	// head is the position of the last event before the batch.
+	head projections.Position
 }
 
 // take runs a job's decision, and undoes it if it fails or panics.
 func (t *turn) take(decide func(*turn) error) (err error) {
-	kept := len(t.drafts)
+	kept, keptAfter := len(t.drafts), len(t.after)
 	defer func() {
 		if p := recover(); p != nil {
 			err = fmt.Errorf("panic in a command: %v\n%s", p, debug.Stack())
 		}
 		if err != nil {
-			t.drafts = t.drafts[:kept]
+			t.drafts, t.after = t.drafts[:kept], t.after[:keptAfter]
 		}
 	}()
 	t.mentions = nil

@@ -20,9 +20,15 @@ const (
 
 // Sweep puts lapsed leases and passed expiries on record. Answers never wait
 // for it: a lease is over at its deadline either way.
-func (l *Ledger) Sweep(ctx context.Context) error {
+func (l *Ledger) Sweep(ctx context.Context) error { return l.SweepTenant(ctx, everyTenant) }
+
+// everyTenant stands in for a tenant where work can be done for one or for all.
+const everyTenant projections.TenantID = 0
+
+// SweepTenant is Sweep for one tenant. A ledger on a simulated clock must sweep no other.
+func (l *Ledger) SweepTenant(ctx context.Context, only projections.TenantID) error {
 	for {
-		due, err := l.read.Due(ctx, sweepLimit)
+		due, err := l.read.Due(ctx, only, sweepLimit)
 		if err != nil {
 			return err
 		}

@@ -10,6 +10,7 @@ const (
 	ByClient     ReleaseCause = "client"
 	ByStaff      ReleaseCause = "staff"
 	LicenseEnded ReleaseCause = "license_ended"
+	ByErasure    ReleaseCause = "erasure"
 )
 
 // SeatDeactivated frees a seat.

@@ -27,9 +27,13 @@ func (s *State) Settle(n LicenseNumber, now time.Time) []Event {
 	slices.SortStableFunc(over, func(a, b Device) int { return a.Seat.Deadline.Compare(b.Seat.Deadline) })
 	var events []Event
 	for _, d := range over {
-		events = append(events, l.event(&SeatLapsed{d.Number, d.Seat.Number, d.Seat.Deadline})...)
+		events = append(events, l.lapse(d)...)
 	}
 	return append(events, l.Notices(now)...)
+}
+
+func (l *License) lapse(d Device) []Event {
+	return l.event(&SeatLapsed{d.Number, d.Seat.Number, d.Seat.Deadline})
 }
 
 func (e *SeatLapsed) apply(s *State, stream Stream, _ time.Time) error {

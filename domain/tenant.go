@@ -21,6 +21,10 @@ type TenantSettings struct {
 	Limits         Limits        `json:"limits"`
 	Standing       Standing      `json:"standing"`
 	DefaultProduct ProductNumber `json:"default_product,omitempty"`
+	// Simulated labels a tenant whose history is made up. Backfilling is set
+	// while that is being written, when the present must not touch its log.
+	Simulated   bool `json:"simulated,omitempty"`
+	Backfilling bool `json:"backfilling,omitempty"`
 }
 
 // Standing is the operator's view of a tenant's account. Only Chiave acts on it.

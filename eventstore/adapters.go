@@ -58,9 +58,11 @@ func (logOffsets) AckMessageQuery(string, wsql.Row, string) wsql.Query {
 	return wsql.Query{Query: `SET CONSTRAINTS whole_batches IMMEDIATE`}
 }
 
-// ConsumedMessageQuery lets other servers take over the offset from one that freezes.
+// frozenFollowerSQL lets other servers take over an offset from one that freezes.
+const frozenFollowerSQL = `SET LOCAL idle_in_transaction_session_timeout = '15s'`
+
 func (logOffsets) ConsumedMessageQuery(string, wsql.Row, string, []byte) wsql.Query {
-	return wsql.Query{Query: `SET LOCAL idle_in_transaction_session_timeout = '15s'`}
+	return wsql.Query{Query: frozenFollowerSQL}
 }
 
 func (logOffsets) NextOffsetQuery(string, string) wsql.Query { return wsql.Query{} }

@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 	"strconv"
-	"strings"
 	"time"
 
 	"github.com/jackc/pgx/v5"
@@ -31,17 +30,14 @@ type Search struct {
 	Parts  Parts
 }
 
-// segmentBits is how the index by stream is cut; see the migration that makes it.
+// segmentBits is how the index of routine events is cut; see the migration that makes it.
 const segmentBits = 18
 
 // Search returns the first events that match, up to the limit.
 func (s *Store) Search(ctx context.Context, q database.Querier, search Search) ([]Event, error) {
 	sql, args := search.sql()
 	// Each search is planned for its own values: a rare type and a common one want different plans.
-	rows, err := q.Query(ctx, sql, append([]any{pgx.QueryExecModeExec}, args...)...)
-	if err != nil {
-		return nil, fmt.Errorf("search the log: %w", err)
-	}
+	rows, _ := q.Query(ctx, sql, append([]any{pgx.QueryExecModeExec}, args...)...)
 	var withParts []int64
 	events, err := pgx.CollectRows(rows, func(row pgx.CollectableRow) (Event, error) {
 		e, err := Parse(string(row.RawValues()[0]))
@@ -63,68 +59,107 @@ func (s *Store) Search(ctx context.Context, q database.Querier, search Search) (
 	return events, err
 }
 
-func (s Search) sql() (string, []any) {
-	var args []any
-	arg := func(value any, sqlType string) string {
-		args = append(args, value)
-		return "$" + strconv.Itoa(len(args)) + "::" + sqlType
+// searchSQL builds a search's statement.
+type searchSQL struct {
+	Search
+	args []any
+	// tail orders and limits any list of events named e.
+	tail string
+}
+
+func (s *searchSQL) arg(value any, sqlType string) string {
+	s.args = append(s.args, value)
+	return "$" + strconv.Itoa(len(s.args)) + "::" + sqlType
+}
+
+// where is the conditions that every event must meet. A column with something
+// added to it keeps the planner from an index that is not the one meant.
+func (s *searchSQL) where(position, kind, actor string) string {
+	where := "e.tenant = " + s.arg(int32(s.Tenant), "integer") +
+		" AND " + position + " > " + s.arg(int64(s.After), "bigint") + " AND " + position + " <= " + s.arg(int64(s.To), "bigint")
+	if s.Types != nil {
+		where += " AND " + kind + " = ANY (" + s.arg(s.Types, "text[]") + ")"
 	}
+	if s.Actor != "" {
+		where += " AND " + actor + " = " + s.arg(s.Actor, "text")
+	}
+	if s.Values != nil {
+		where += " AND e.body->'data'->>" + s.arg(s.Field, "text") + " = w.value"
+	}
+	return where
+}
+
+// each merges the first events that a condition finds for each row of a list.
+func (s *searchSQL) each(list, where string) string {
+	return `SELECT e.body, e.position FROM ` + list + `, LATERAL (SELECT e.body, e.position FROM events e WHERE ` + where + s.tail + `) e` + s.tail
+}
+
+func (search Search) sql() (string, []any) {
+	s := &searchSQL{Search: search}
 	order, step, first, last := "", "1", s.After+1, s.To
 	if s.Newest {
 		order, step, first, last = " DESC", "-1", last, first
 	}
-	limit := " LIMIT " + arg(s.Limit, "bigint")
+	limit := " LIMIT " + s.arg(s.Limit, "bigint")
+	s.tail = " ORDER BY e.position" + order + limit
+	const anyType, anyActor = "coalesce(e.type, e.body->>'type')", "coalesce(e.actor, e.body->>'actor')"
 
-	// Where an index other than the primary key is meant, the conditions are
-	// written so that no other can serve them.
-	position, kind, actor := "e.position", "e.type", "e.actor"
-	if s.Streams != nil {
-		position, kind, actor = "e.position + 0", "e.type || ''", "e.actor || ''"
+	var sql string
+	switch {
+	case s.Streams != nil:
+		streams := `unnest(` + s.arg(s.Streams, "text[]") + `, ` + s.arg(s.Values, "text[]") + `) AS w (stream, value)`
+		sql = s.each(streams, "e.stream = w.stream AND e.type IS NOT NULL AND "+s.where("e.position", "e.type || ''", "e.actor || ''"))
+		if !s.Routine {
+			break
+		}
+		// The segments come in order, and each is sorted, so the limit stops at the first that fills it.
+		sql = `SELECT * FROM ((` + sql + `) UNION ALL (
+			SELECT e.* FROM generate_series(` + s.arg(int32(first>>segmentBits), "integer") + `, ` + s.arg(int32(last>>segmentBits), "integer") + `, ` + step + `) AS segment,
+			LATERAL (SELECT e.* FROM ` + streams + `, LATERAL (
+				SELECT e.body, e.position FROM events e
+				WHERE ` + inSegment + ` AND e.stream = w.stream AND ` + s.where("e.position + 0", anyType, anyActor) + ` OFFSET 0
+			) e` + s.tail + `) e` + limit + `
+		)) e` + s.tail
+	case s.Routine:
+		sql = `SELECT e.body FROM events e WHERE ` + s.where("e.position", anyType, anyActor) + s.tail
+	case s.Types != nil:
+		sql = s.each(`unnest(`+s.arg(s.Types, "text[]")+`) AS w (type)`, "e.type = w.type AND "+s.where("e.position", "e.type || ''", "e.actor"))
+	default:
+		sql = `SELECT e.body FROM events e WHERE e.type IS NOT NULL AND ` + s.where("e.position", "e.type", "e.actor") + s.tail
 	}
-	where := []string{
-		"e.tenant = " + arg(int32(s.Tenant), "integer"),
-		position + " > " + arg(int64(s.After), "bigint"),
-		position + " <= " + arg(int64(s.To), "bigint"),
-	}
-	if s.Routine {
-		kind, actor = "coalesce(e.type, e.body->>'type')", "coalesce(e.actor, e.body->>'actor')"
-	} else {
-		where = append(where, kind+" IS NOT NULL")
-	}
-	if s.Actor != "" {
-		where = append(where, actor+" = "+arg(s.Actor, "text"))
-	}
+	return sql, s.args
+}
 
-	if s.Streams == nil && s.Types != nil && !s.Routine {
-		return `
-			SELECT e.body FROM unnest(` + arg(s.Types, "text[]") + `) AS t (type), LATERAL (
-				SELECT e.position, e.body FROM events e
-				WHERE e.type = t.type AND ` + strings.Join(where, " AND ") + `
-				ORDER BY e.position` + order + limit + `
-			) e ORDER BY e.position` + order + limit, args
-	}
-	if s.Types != nil {
-		where = append(where, kind+" = ANY ("+arg(s.Types, "text[]")+")")
-	}
-	if s.Streams == nil {
-		return `SELECT e.body FROM events e WHERE ` + strings.Join(where, " AND ") + ` ORDER BY e.position` + order + limit, args
-	}
-	if s.Values != nil {
-		where = append(where, "e.body->'data'->>"+arg(s.Field, "text")+" = w.value")
-	}
-	// The segments come in order, and each is sorted, so the outer LIMIT stops at the first that fills it.
-	return `
-		SELECT found.body
-		FROM generate_series(` + arg(int32(first>>segmentBits), "integer") + `, ` + arg(int32(last>>segmentBits), "integer") + `, ` + step + `) AS segment,
-		LATERAL (
-			SELECT e.body
-			FROM unnest(` + arg(s.Streams, "text[]") + `, ` + arg(s.Values, "text[]") + `) AS w (stream, value), LATERAL (
-				SELECT e.position, e.body FROM events e
-				WHERE (e.position >> 18)::integer = segment AND e.stream = w.stream AND ` + strings.Join(where, " AND ") + `
-				OFFSET 0
+const inSegment = `e.type IS NULL AND (e.position >> 18)::integer = segment`
+
+// ScanStreams calls visit with the events of some streams up to a position:
+// all of the first stream's in order, then all of the next one's. visit must not use q.
+func ScanStreams(ctx context.Context, q database.Querier, tenant TenantID, streams []string, to Position, visit func(*Event) error) error {
+	rows, _ := q.Query(ctx, `
+		SELECT e.body FROM unnest($2::text[]) AS w (stream), LATERAL (
+			SELECT e.body, e.position FROM events e
+			WHERE e.tenant = $1 AND e.stream = w.stream AND e.type IS NOT NULL AND e.position + 0 <= $3::bigint
+			UNION ALL
+			SELECT e.* FROM generate_series(0, ($3::bigint >> 18)::integer) AS segment, LATERAL (
+				SELECT e.body, e.position FROM events e
+				WHERE e.tenant = $1 AND `+inSegment+` AND e.stream = w.stream AND e.position + 0 <= $3::bigint OFFSET 0
 			) e
-			ORDER BY e.position` + order + limit + `
-		) found` + limit, args
+			ORDER BY position
+		) e`, pgx.QueryExecModeExec, int32(tenant), streams, int64(to))
+	defer rows.Close()
+	for rows.Next() {
+		e, err := Parse(string(rows.RawValues()[0]))
+		if err == nil {
+			err = visit(&e)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	if err := rows.Err(); err != nil {
+		return fmt.Errorf("read the streams: %w", err)
+	}
+	return nil
 }
 
 // PositionAt is the position of the last event at or before a time, or 0. Time

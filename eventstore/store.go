@@ -21,11 +21,12 @@ type Position int64
 
 // Store reads and writes the logs of one database.
 type Store struct {
-	db *database.DB
+	db         *database.DB
+	catchingUp chan struct{}
 }
 
 // New returns the store in a database.
-func New(db *database.DB) *Store { return &Store{db} }
+func New(db *database.DB) *Store { return &Store{db, make(chan struct{}, 2)} }
 
 // Reserve returns the log with this name, starting an empty one if there is none.
 func (s *Store) Reserve(ctx context.Context, name string) (TenantID, error) {
@@ -38,6 +39,24 @@ func (s *Store) Reserve(ctx context.Context, name string) (TenantID, error) {
 		return 0, fmt.Errorf("reserve a log: %w", err)
 	}
 	return tenant, nil
+}
+
+// Log is a log that has events.
+type Log struct {
+	Tenant TenantID
+	Name   string
+}
+
+// Logs lists the logs in order of name. It needs no projection.
+func (s *Store) Logs(ctx context.Context) ([]Log, error) {
+	rows, _ := s.db.Bulk.Query(ctx, `
+		SELECT tenant, name FROM logs l
+		WHERE position > 0 OR EXISTS (SELECT FROM checkpoints WHERE tenant = l.tenant) ORDER BY name`)
+	logs, err := pgx.CollectRows(rows, pgx.RowToStructByPos[Log])
+	if err != nil {
+		return nil, fmt.Errorf("list the logs: %w", err)
+	}
+	return logs, nil
 }
 
 // Head is the end of a log.

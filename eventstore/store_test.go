@@ -36,7 +36,7 @@ func newFixture(t *testing.T) fixture {
 	return fixture{New(testdb.Open(t, url)), t, url}
 }
 
-func note(stream string) Draft {
+func draft(stream string) Draft {
 	return Draft{Event: Event{Type: "note.taken", Version: 1, Stream: stream, Actor: "tester", Via: "test", Request: "r", Data: `{}`}}
 }
 
@@ -61,7 +61,7 @@ func (f fixture) number(sql string) (n int) {
 
 func TestAnEventComesBackAsItWasWritten(t *testing.T) {
 	f := newFixture(t)
-	drafts := []Draft{note("a")}
+	drafts := []Draft{draft("a")}
 	drafts[0].Data, drafts[0].Personal, drafts[0].Secret = `{"b": 1,  "a":"}"}`, []byte(`{"name":"x"}`), []byte(`{"key":"y"}`)
 	r := Range{f.append("log", epoch, drafts...), 0, 1}
 
@@ -77,7 +77,7 @@ func TestAnEventComesBackAsItWasWritten(t *testing.T) {
 
 func TestTheDatabaseRefusesToRewriteTheLog(t *testing.T) {
 	f := newFixture(t)
-	d := note("a")
+	d := draft("a")
 	d.Personal = []byte(`{}`)
 	f.append("log", epoch, d)
 	for _, sql := range []string{
@@ -93,7 +93,7 @@ func TestPositionAtATime(t *testing.T) {
 	f := newFixture(t)
 	var tenant TenantID
 	for minute := range 7 {
-		tenant = f.append("log", epoch.Add(time.Duration(minute)*time.Minute), note("a"), note("a"))
+		tenant = f.append("log", epoch.Add(time.Duration(minute)*time.Minute), draft("a"), draft("a"))
 	}
 	for offset, want := range map[time.Duration]Position{-1: 0, 0: 2, time.Minute - time.Microsecond: 2, time.Minute: 4, 5 * time.Minute: 12, time.Hour: 14} {
 		got, err := PositionAt(t.Context(), f.db.Bulk, tenant, epoch.Add(offset))
@@ -105,11 +105,12 @@ func TestPositionAtATime(t *testing.T) {
 func TestSearchByStreamCrossesSegmentsInOrder(t *testing.T) {
 	f := newFixture(t)
 	const edge = 1 << segmentBits
-	tenant := f.append("log", epoch, note("a"), note("b"))
+	routine := func(stream string) Draft { d := draft(stream); d.Routine = true; return d }
+	tenant := f.append("log", epoch, routine("a"), draft("b"))
 	testdb.Exec(t, f.url, `UPDATE logs SET position = $1`, edge-3)
-	f.append("log", epoch, note("b"), note("a"), note("c"), note("b"), note("a"))
+	f.append("log", epoch, routine("b"), draft("a"), routine("c"), routine("b"), routine("a"))
 	positions := func(s Search) (found []Position) {
-		s.Tenant, s.Streams, s.To = tenant, []string{"b", "a"}, edge+2
+		s.Tenant, s.Streams, s.To, s.Routine = tenant, []string{"b", "a"}, edge+2, true
 		events, err := f.Search(t.Context(), f.db.Bulk, s)
 		require.NoError(t, err)
 		for _, e := range events {
@@ -157,8 +158,8 @@ func TestFollowersOnTwoServersSeeEachEventOnce(t *testing.T) {
 	f.follow(follower)
 	f.follow(follower)
 	for range 10 {
-		f.append("one", epoch, note("a"), note("a"), note("a"))
-		f.append("two", epoch, note("a"))
+		f.append("one", epoch, draft("a"), draft("a"), draft("a"))
+		f.append("two", epoch, draft("a"))
 	}
 	f.requireSeen(40)
 }
@@ -173,7 +174,7 @@ func TestAFollowerStoppedMidBatchNeitherLosesNorDoubles(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			f := newFixture(t)
-			f.append("log", epoch, note("a"), note("a"), note("a"), note("a"), note("a"))
+			f.append("log", epoch, draft("a"), draft("a"), draft("a"), draft("a"), draft("a"))
 			halfway := make(chan struct{})
 			stop := f.follow(f.counter(func(ctx context.Context, r Range) error {
 				if r.After == 2 {
@@ -198,7 +199,7 @@ func TestHalfABatchCannotCommit(t *testing.T) {
 
 func TestOneLogsFailureHoldsUpNoOther(t *testing.T) {
 	f := newFixture(t)
-	broken := f.append("broken", epoch, note("a"))
+	broken := f.append("broken", epoch, draft("a"))
 	var failed atomic.Bool
 	f.follow(f.counter(func(_ context.Context, r Range) error {
 		if r.Tenant == broken {
@@ -208,7 +209,7 @@ func TestOneLogsFailureHoldsUpNoOther(t *testing.T) {
 		return nil
 	}))
 	require.Eventually(t, failed.Load, time.Minute, 10*time.Millisecond)
-	f.append("sound", epoch, note("a"), note("a"), note("a"))
+	f.append("sound", epoch, draft("a"), draft("a"), draft("a"))
 	f.requireSeen(3)
 	lag, err := f.Lag(t.Context())
 	require.NoError(t, err)

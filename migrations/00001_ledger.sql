@@ -18,7 +18,7 @@ CREATE TABLE logs (
 
 -- body is the event: the exact text that is hashed and exported. The other
 -- columns repeat parts of it for the indexes. type and actor are null for
--- routine events (heartbeats), which keeps those out of two indexes.
+-- routine events (heartbeats), which keeps those out of three indexes.
 CREATE TABLE events (
     position bigint NOT NULL,
     at       timestamptz NOT NULL,
@@ -32,7 +32,8 @@ CREATE TABLE events (
 
 -- Cut into segments of 2^18 positions, so that appends touch only the newest
 -- few megabytes of it however long the log is.
-CREATE INDEX events_by_stream ON events (tenant, ((position >> 18)::integer), stream);
+CREATE INDEX routine_events_by_stream ON events (tenant, ((position >> 18)::integer), stream) WHERE type IS NULL;
+CREATE INDEX events_by_stream ON events (tenant, stream, position) WHERE type IS NOT NULL;
 CREATE INDEX events_by_type ON events (tenant, type, position) WHERE type IS NOT NULL;
 CREATE INDEX events_by_actor ON events (tenant, actor, position) WHERE actor IS NOT NULL;
 

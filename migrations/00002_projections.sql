@@ -11,9 +11,13 @@ CREATE SEQUENCE catalog_revisions;
 CREATE TABLE tenants (
     tenant   integer PRIMARY KEY,
     slug     text COLLATE "C" NOT NULL UNIQUE,
+    -- The sweeper leaves a tenant alone while its past is being simulated.
+    backfilling boolean NOT NULL,
     state    json NOT NULL,
     revision bigint NOT NULL DEFAULT nextval('catalog_revisions')
 );
+
+CREATE INDEX tenants_backfilling ON tenants (tenant) WHERE backfilling;
 
 CREATE TABLE counters (
     tenant integer PRIMARY KEY,

@@ -34,16 +34,6 @@ type tableDrift struct {
 	queueRepair func(b *pgx.Batch)
 }
 
-// CheckDrift folds a tenant's log and compares the result with the tables that are written with each append.
-func (s *Store) CheckDrift(ctx context.Context, tenant TenantID) ([]Drift, error) {
-	found, err := s.compare(ctx, newFold(tenant))
-	drifts := make([]Drift, len(found))
-	for i, d := range found {
-		drifts[i] = d.Drift
-	}
-	return drifts, err
-}
-
 // compare brings a fold up to the head, and returns the tables that differ from it in the same snapshot.
 func (s *Store) compare(ctx context.Context, t *Tenant) (found []tableDrift, err error) {
 	err = pgx.BeginTxFunc(ctx, s.db.Bulk, pgx.TxOptions{IsoLevel: pgx.RepeatableRead, AccessMode: pgx.ReadOnly}, func(tx pgx.Tx) error {

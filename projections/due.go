@@ -10,15 +10,17 @@ import (
 )
 
 // Due returns licenses, by tenant, on which a lease or the term has run out
-// without the log saying so yet. It returns up to limit of each of the two kinds.
-func (s *Store) Due(ctx context.Context, limit int) (map[TenantID][]domain.LicenseNumber, error) {
+// without the log saying so yet. It returns up to limit of each of the two
+// kinds, for one tenant, or with 0 for all whose past is not being simulated.
+func (s *Store) Due(ctx context.Context, only TenantID, limit int) (map[TenantID][]domain.LicenseNumber, error) {
+	const swept = `(tenant = $3 OR $3 = 0 AND tenant <> ALL (ARRAY(SELECT tenant FROM tenants WHERE backfilling)))`
 	rows, _ := s.db.Bulk.Query(ctx, `
 		WITH now AS MATERIALIZED (SELECT coalesce($1, clock_timestamp()) AS at)
 		(SELECT tenant, license FROM devices
-		 WHERE due <= (SELECT at FROM now) AND deadline <= (SELECT at FROM now) ORDER BY due LIMIT $2)
+		 WHERE due <= (SELECT at FROM now) AND deadline <= (SELECT at FROM now) AND `+swept+` ORDER BY due LIMIT $2)
 		UNION
 		(SELECT tenant, number FROM licenses
-		 WHERE next_notice < (SELECT at FROM now) ORDER BY next_notice LIMIT $2)`, s.injected(), limit)
+		 WHERE next_notice < (SELECT at FROM now) AND `+swept+` ORDER BY next_notice LIMIT $2)`, s.injected(), limit, int32(only))
 	due := map[TenantID][]domain.LicenseNumber{}
 	var tenant int32
 	var license int64

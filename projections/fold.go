@@ -3,7 +3,6 @@ package projections
 import (
 	"context"
 	"fmt"
-	"time"
 
 	"github.com/seatledger/seatledger/domain"
 	"github.com/seatledger/seatledger/eventstore"
@@ -17,12 +16,12 @@ func newFold(tenant TenantID) *Tenant {
 
 // foldTo applies the events after the fold's head, up to a position. also, if
 // not nil, sees each event once it has been applied.
-func (s *Store) foldTo(ctx context.Context, q database.Querier, t *Tenant, to Position, also func(domain.Event, time.Time) error) error {
+func (s *Store) foldTo(ctx context.Context, q database.Querier, t *Tenant, to Position, also func(domain.Event, *eventstore.Event) error) error {
 	r := eventstore.Range{Tenant: t.Head.Tenant, After: t.Head.Position, To: to}
 	return s.log.Scan(ctx, q, r, eventstore.PersonalPart|eventstore.SecretPart, func(stored *eventstore.Event) error {
 		e, err := t.apply(stored)
 		if err == nil && also != nil {
-			err = also(e, stored.At)
+			err = also(e, stored)
 		}
 		return err
 	})

@@ -19,8 +19,8 @@ func (s *Store) License(ctx context.Context, tenant TenantID, ref domain.License
 	return views[0], nil
 }
 
-// licenseNumber finds a license's number.
-func (s *Store) licenseNumber(ctx context.Context, tenant TenantID, ref domain.LicenseRef) (domain.LicenseNumber, error) {
+// LicenseNumber finds a license's number.
+func (s *Store) LicenseNumber(ctx context.Context, tenant TenantID, ref domain.LicenseRef) (domain.LicenseNumber, error) {
 	views, err := s.views(ctx, tenant, 0, ref)
 	if err != nil || len(views) == 0 {
 		return 0, cmp.Or(err, domain.Missing("license"))

@@ -95,6 +95,7 @@ var lookupSQL = [lookupKinds]string{
 		LATERAL (SELECT d.match_id UNION SELECT w.device WHERE w.device <> '') AS wanted (device)
 		WHERE d.tenant = w.tenant AND d.token = w.name`),
 	byPayment:         licensesWhere(`number = (` + paymentChain + ` SELECT max(license) FROM chain)`),
+	byCustomer:        licensesWhere(`customer = (SELECT number FROM customers WHERE tenant = w.tenant AND id = w.name)`),
 	paymentByRef:      rowsSQL("payment", paymentChain+` SELECT state FROM chain`),
 	customerByEmail:   rowsSQL("customer", `SELECT state FROM customers WHERE tenant = w.tenant AND match_email = w.name`),
 	customerByID:      rowsSQL("customer", `SELECT state FROM customers WHERE tenant = w.tenant AND id = w.name`),

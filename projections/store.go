@@ -23,13 +23,15 @@ type Store struct {
 	clock     func() time.Time
 	directory *directory
 	checks    sharedReads
+	// analysts admits the few long reads that may run at once.
+	analysts chan struct{}
 	// skew is how far the database's clock is ahead of this machine's.
 	skew atomic.Int64
 }
 
 // New returns the projections in a database. A clock that is not nil stands in for the database's.
 func New(db *database.DB, clock func() time.Time) *Store {
-	return &Store{db: db, log: eventstore.New(db), clock: clock, directory: newDirectory()}
+	return &Store{db: db, log: eventstore.New(db), clock: clock, directory: newDirectory(), analysts: make(chan struct{}, maxAnalysts)}
 }
 
 // Log is the log that the projections are folded from.

@@ -17,6 +17,7 @@ import (
 // projection is a table, whatever its rows.
 type projection interface {
 	queueSave(b *pgx.Batch, s *Store, tenants []*Tenant)
+	forgetChanges(s *Store, t *Tenant)
 	drift(ctx context.Context, q database.Querier, s *Store, t *Tenant) (tableDrift, error)
 }
 
@@ -133,6 +134,8 @@ func (t *table[V]) queueSave(b *pgx.Batch, s *Store, tenants []*Tenant) {
 		b.Queue(t.upsertSQL, t.arguments(ids, rows, len(t.columns))...)
 	}
 }
+
+func (t *table[V]) forgetChanges(s *Store, tenant *Tenant) { t.rows(s, tenant, false) }
 
 // QueueSave adds to a batch the writes for all that events have changed in some tenants.
 func (s *Store) QueueSave(b *pgx.Batch, tenants []*Tenant) {

@@ -41,6 +41,7 @@ var tenantsTable = newTable(table[domain.Tenant]{
 	name: "tenants", alsoSet: ", revision = DEFAULT",
 	columns: []column[domain.Tenant]{
 		textCol("slug", func(t *domain.Tenant) string { return t.Slug }),
+		col("backfilling", "boolean", func(t *domain.Tenant) bool { return t.Backfilling }),
 		stateCol[domain.Tenant](),
 	},
 	rows: fromCatalog(func(_ *Store, _ TenantID, c *domain.Catalog) []*domain.Tenant { return []*domain.Tenant{&c.Tenant} }),

@@ -110,7 +110,7 @@ func (s *Store) pickStreams(ctx context.Context, tenant TenantID, f TrailFilter,
 	var license domain.LicenseNumber
 	var customer domain.Customer
 	if f.License != "" {
-		license, err = s.licenseNumber(ctx, tenant, domain.LicenseRef{ID: f.License})
+		license, err = s.LicenseNumber(ctx, tenant, domain.LicenseRef{ID: f.License})
 	}
 	if f.Customer != "" && err == nil {
 		customer, err = s.Customer(ctx, tenant, f.Customer)

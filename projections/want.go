@@ -15,6 +15,8 @@ type Want struct {
 	Emails, CustomerIDs []string
 	// Blacklist names devices whose entries are wanted without any license.
 	Blacklist []domain.DeviceID
+	// AllOfCustomer is the id of a customer whose every license is wanted, with all its devices.
+	AllOfCustomer string
 	// Payments are a payment provider's ids. Each comes with its group's head, and that one's license and seats.
 	Payments []string
 	// Month wants that month's tallies.
@@ -50,8 +52,14 @@ func WantLicense(ref domain.LicenseRef, device domain.DeviceID, with Extras) Wan
 
 // Size is roughly the number of rows wanted.
 func (w *Want) Size() int {
+	if w.AllOfCustomer != "" || w.KeysSharedBy != 0 {
+		return unknownSize
+	}
 	return max(len(w.Licenses)+len(w.Emails)+len(w.CustomerIDs)+len(w.Blacklist), 1)
 }
+
+// unknownSize is assumed of a want that only the database can count.
+const unknownSize = 10_000
 
 // lookups are the arguments of one query in load.go: an array for each column of its unnest.
 type lookups struct {
@@ -74,6 +82,7 @@ const (
 	byCode
 	byToken
 	byPayment
+	byCustomer
 	byNumber
 	paymentByRef
 	customerByEmail
@@ -113,6 +122,7 @@ func (ws *Wants) Add(tenant TenantID, w *Want) {
 	for _, device := range w.Blacklist {
 		ws.addName(blacklistByDevice, tenant, device.Match(), "", 0)
 	}
+	ws.addName(byCustomer, tenant, strings.ToLower(w.AllOfCustomer), "", WithAllDevices)
 	for _, ref := range w.Payments {
 		ws.addName(paymentByRef, tenant, ref, "", 0)
 		ws.addName(byPayment, tenant, ref, "", WithSeats)

@@ -39,3 +39,12 @@ func (a *api) changeCustomer(r *request) (any, error) {
 	}
 	return r.showCustomer(&c), err
 }
+
+func (a *api) eraseCustomer(r *request) (any, error) {
+	var why domain.Remark
+	if err := r.decode(&why); err != nil {
+		return nil, err
+	}
+	c, err := a.ledger.Erase(r.ctx, r.call, r.param("id"), why)
+	return r.showCustomer(&c), err
+}

@@ -39,10 +39,6 @@ func (a *api) listLicenses(r *request) (any, error) {
 	return answer, err
 }
 
-func (a *api) getLicense(r *request) (any, error) {
-	return r.license(a.read.License(r.ctx, r.account.Tenant, r.licenseRef()))
-}
-
 func (a *api) changeLicense(r *request) (any, error) {
 	var body struct {
 		licenseFields

@@ -71,12 +71,24 @@ func (a *api) routes() []route {
 		{get, "/customers", analyst, ok, a.listCustomers},
 		{get, "/customers/:id", analyst, ok, a.getCustomer},
 		{patch, "/customers/:id", support, ok, a.changeCustomer},
+		{post, "/customers/:id/erase", support, ok, a.eraseCustomer},
 
 		{post, "/blacklist", support, created, a.blacklist},
 		{get, "/blacklist", support, ok, a.listBlacklist},
 		{del, "/blacklist/:device", support, ok, a.unblacklist},
 
 		{get, "/events", analyst, ok, a.listEvents},
+		{get, "/seats", analyst, ok, a.listSeats},
+		{get, "/reports/usage", analyst, ok, a.reportUsage},
+		{get, "/reports/idle", analyst, ok, a.reportIdle},
+		{post, "/replays", analyst, ok, a.replay},
+
+		{get, "/checkpoint", analyst, ok, a.getCheckpoint},
+		{get, "/checkpoint/key", analyst, ok, a.getCheckpointKey},
+		{get, "/proofs/inclusion", analyst, ok, a.proveInclusion},
+		{get, "/proofs/consistency", analyst, ok, a.proveConsistency},
+		{post, "/verify", analyst, ok, a.verify},
+		{post, "/rebuild", owner, ok, a.rebuild},
 	}
 }
 

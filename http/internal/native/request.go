@@ -53,6 +53,11 @@ func (r *request) decode(into any) error {
 	return wire.Decode(body, into)
 }
 
+// takeTime lifts the server's limit on the time to answer. The work still ends when the caller leaves.
+func (r *request) takeTime() {
+	_ = http.NewResponseController(r.c.Writer).SetWriteDeadline(time.Now().Add(6 * time.Hour)) // a local call has no deadline to lift
+}
+
 func (r *request) param(name string) string { return wire.Param(r.c, name) }
 
 // personal reports whether the caller may see license keys and personal data.
@@ -117,6 +122,8 @@ func (r *request) time(name string, zone *time.Location) time.Time {
 	t, _, err := domain.ParseTime("", text, zone)
 	if err != nil {
 		r.reject(http.StatusBadRequest, name, err.Error())
+	} else if t.IsZero() {
+		return t.Add(time.Microsecond) // the zero time stands for none given
 	}
 	return t
 }

@@ -53,13 +53,14 @@ type tenantJSON struct {
 	Limits         domain.Limits   `json:"limits"`
 	Standing       domain.Standing `json:"standing"`
 	DefaultProduct *string         `json:"default_product"`
+	Simulated      bool            `json:"simulated,omitempty"`
 	CreatedAt      time.Time       `json:"created_at"`
 	Token          string          `json:"token,omitempty"`
 }
 
 func showTenant(c *domain.Catalog) tenantJSON {
 	t := &c.Tenant
-	shown := tenantJSON{ID: t.ID, Slug: t.Slug, Name: t.Name, Limits: t.Limits, Standing: t.Standing, CreatedAt: t.CreatedAt}
+	shown := tenantJSON{ID: t.ID, Slug: t.Slug, Name: t.Name, Limits: t.Limits, Standing: t.Standing, Simulated: t.Simulated, CreatedAt: t.CreatedAt}
 	if p := c.DefaultProduct(); p != nil {
 		shown.DefaultProduct = &p.Slug
 	}

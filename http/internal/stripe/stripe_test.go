@@ -150,9 +150,9 @@ func TestEveryOrderOfDeliveryEndsAlike(t *testing.T) {
 				l := item.(object)
 				require.Equal(t, c.want, fmt.Sprint(l["status"], " ", l["suspensions"], " ", l["expires_at"]), l["customer"])
 			}
-			drift, err := s.server.Ledger.Read().CheckDrift(t.Context(), 1)
+			rebuilt, err := s.server.Ledger.Read().Rebuild(t.Context(), 1, true)
 			require.NoError(t, err)
-			require.Empty(t, drift)
+			require.Empty(t, rebuilt.Drift)
 		})
 	}
 }

@@ -1,0 +1,37 @@
+package commands
+
+import (
+	"context"
+
+	"github.com/jackc/pgx/v5"
+
+	"github.com/seatledger/seatledger/domain"
+	"github.com/seatledger/seatledger/eventstore"
+	"github.com/seatledger/seatledger/projections"
+)
+
+// Erase removes a customer's personal data from the projections, from beside
+// the events, and from kept answers, all in the transaction that records it.
+func (l *Ledger) Erase(ctx context.Context, call Call, id string, why domain.Remark) (domain.Customer, error) {
+	// A want of unknown size runs alone, so no other command's parts or answers are still on their way to the database.
+	return run(ctx, l, call, projections.Want{CustomerIDs: []string{id}, AllOfCustomer: id}, func(t *turn) (domain.Customer, error) {
+		c, ok := t.CustomerByID(id)
+		if !ok {
+			return c, domain.Missing("customer")
+		}
+		streams := []string{c.Number.Stream().String()}
+		for _, license := range t.LicensesOf(c.Number) {
+			if _, err := t.settled(license.Number); err != nil {
+				return c, err
+			}
+			streams = append(streams, license.Number.Stream().String())
+		}
+		t.after = append(t.after, func(b *pgx.Batch) {
+			eventstore.QueueErase(b, call.Tenant, streams, t.head+1)
+			b.Queue(`UPDATE idempotency_records SET answer = NULL, fingerprint = '' WHERE tenant = $1 AND mentions && $2`, int32(call.Tenant), streams)
+		})
+		err := t.emit(t.State.Erase(c, why))
+		c, _ = t.Customers.Get(c.Number)
+		return c, err
+	})
+}

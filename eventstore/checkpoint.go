@@ -1,0 +1,168 @@
+package eventstore
+
+import (
+	"context"
+	"crypto/ed25519"
+	"database/sql"
+	"encoding/hex"
+	"errors"
+	"fmt"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/jackc/pgx/v5"
+	"golang.org/x/mod/sumdb/note"
+	"golang.org/x/mod/sumdb/tlog"
+)
+
+// Checkpoint is a signed statement of a log's first events, in the C2SP format.
+type Checkpoint struct {
+	Size Position
+	Root tlog.Hash
+	// Note is the signed text.
+	Note string
+	// SignedAt is not part of what is signed, and is known only for a stored checkpoint.
+	SignedAt time.Time
+}
+
+// logKey signs one log's checkpoints. It is derived from the master key, so
+// someone who controls only the database can neither read it nor swap in their own.
+type logKey struct {
+	note.Verifier
+	verifierKey string
+	private     ed25519.PrivateKey
+}
+
+func (k *logKey) Sign(message []byte) ([]byte, error) { return ed25519.Sign(k.private, message), nil }
+
+func (s *Store) keyOf(ctx context.Context, tenant TenantID) (*logKey, error) {
+	var name string
+	if err := s.db.Bulk.QueryRow(ctx, `SELECT name FROM logs WHERE tenant = $1`, int32(tenant)).Scan(&name); err != nil {
+		return nil, fmt.Errorf("read the log's name: %w", err)
+	}
+	origin := "seatledger/" + hex.EncodeToString(s.db.Key.Digest("log origin", nil)[:6]) + "/" + name
+	k := &logKey{private: ed25519.NewKeyFromSeed(s.db.Key.Digest("checkpoint key", []byte(name)))}
+	var err error
+	if k.verifierKey, err = note.NewEd25519VerifierKey(origin, k.private.Public().(ed25519.PublicKey)); err == nil {
+		k.Verifier, err = note.NewVerifier(k.verifierKey)
+	}
+	return k, err
+}
+
+// VerifierKey is the public key that checks a log's checkpoints.
+func (s *Store) VerifierKey(ctx context.Context, tenant TenantID) (string, error) {
+	k, err := s.keyOf(ctx, tenant)
+	if err != nil {
+		return "", err
+	}
+	return k.verifierKey, nil
+}
+
+// ErrBadCheckpoint reports text that is not a checkpoint signed by the expected key.
+var ErrBadCheckpoint = errors.New("it is not a checkpoint signed by this log's key")
+
+func openCheckpoint(text string, verifier note.Verifier) (Checkpoint, error) {
+	n, err := note.Open([]byte(text), note.VerifierList(verifier))
+	if err != nil {
+		return Checkpoint{}, ErrBadCheckpoint
+	}
+	lines := strings.Split(n.Text, "\n")
+	if len(lines) < 4 || lines[0] != verifier.Name() {
+		return Checkpoint{}, ErrBadCheckpoint
+	}
+	size, badSize := strconv.ParseInt(lines[1], 10, 64)
+	root, badRoot := tlog.ParseHash(lines[2])
+	if badSize != nil || badRoot != nil {
+		return Checkpoint{}, ErrBadCheckpoint
+	}
+	return Checkpoint{Size: Position(size), Root: root, Note: text}, nil
+}
+
+// latest returns the last checkpoint stored, or the zero one.
+func (s *Store) latest(ctx context.Context, tenant TenantID, key *logKey) (Checkpoint, error) {
+	var text string
+	var signedAt time.Time
+	err := s.db.Bulk.QueryRow(ctx, `SELECT note, signed_at FROM checkpoints WHERE tenant = $1 ORDER BY hour DESC LIMIT 1`, int32(tenant)).Scan(&text, &signedAt)
+	if errors.Is(err, pgx.ErrNoRows) {
+		return Checkpoint{}, nil
+	}
+	var c Checkpoint
+	if err == nil {
+		c, err = openCheckpoint(text, key)
+	}
+	if err != nil {
+		return c, fmt.Errorf("read the latest checkpoint: %w", err)
+	}
+	c.SignedAt = signedAt.UTC()
+	return c, nil
+}
+
+// Checkpoint returns a log's latest checkpoint. Its size is 0 if none has been signed.
+func (s *Store) Checkpoint(ctx context.Context, tenant TenantID) (Checkpoint, error) {
+	key, err := s.keyOf(ctx, tenant)
+	if err != nil {
+		return Checkpoint{}, err
+	}
+	return s.latest(ctx, tenant, key)
+}
+
+// TreeFollower grows each log's Merkle tree, and signs it.
+func (s *Store) TreeFollower() Follower {
+	return Follower{Name: "tree", Interval: 900 * time.Millisecond, Batch: 100_000, Handle: s.growTree}
+}
+
+// ErrNotAnExtension stops the signing of a log whose evidence has been tampered with.
+var ErrNotAnExtension = errors.New("the stored tree is not the one that was last signed; run seatledger verify")
+
+func (s *Store) growTree(ctx context.Context, r Range) (Write, error) {
+	key, err := s.keyOf(ctx, r.Tenant)
+	if err != nil {
+		return nil, err
+	}
+	t, err := s.signedTree(ctx, r, key)
+	if err != nil {
+		return nil, err
+	}
+	if err := ScanBytes(ctx, s.db.Bulk, r, func(_ Position, body []byte) error { t.add(body); return nil }); err != nil {
+		return nil, err
+	}
+	root, err := t.root()
+	if err != nil {
+		return nil, err
+	}
+	signed, err := note.Sign(&note.Note{Text: fmt.Sprintf("%s\n%d\n%s\n", key.Name(), t.size, root)}, key)
+	return func(ctx context.Context, tx *sql.Tx) error {
+		if err := t.tiles.write(ctx, tx, r.Tenant); err != nil {
+			return err
+		}
+		// The hour never goes back, whatever the clock does, so the latest row is the largest tree.
+		_, err := tx.ExecContext(ctx, `
+			INSERT INTO checkpoints (tenant, hour, size, signed_at, note)
+			SELECT $1, greatest(date_trunc('hour', now(), 'UTC'), max(hour)), $2, clock_timestamp(), $3 FROM checkpoints WHERE tenant = $1
+			ON CONFLICT (tenant, hour) DO UPDATE SET size = excluded.size, signed_at = excluded.signed_at, note = excluded.note`,
+			int32(r.Tenant), t.size, string(signed))
+		return err
+	}, err
+}
+
+// signedTree loads the edge of the tree that a range continues, and makes sure that it is the one last signed.
+func (s *Store) signedTree(ctx context.Context, r Range, key *logKey) (*tree, error) {
+	last, err := s.latest(ctx, r.Tenant, key)
+	if err != nil {
+		return nil, err
+	}
+	t := &tree{size: int64(r.After)}
+	if t.tiles, err = readTiles(ctx, s.db.Bulk, r.Tenant, edge(t.size)); err != nil {
+		return nil, err
+	}
+	for id, tile := range t.tiles {
+		if width := t.size >> (id.level * tileHeight) % tileWidth; int64(len(tile)) != width*tlog.HashSize {
+			return nil, ErrNotAnExtension
+		}
+	}
+	if root, err := t.root(); err != nil || last.Size != r.After || t.size > 0 && root != last.Root {
+		return nil, ErrNotAnExtension
+	}
+	return t, nil
+}

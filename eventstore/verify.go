@@ -1,0 +1,176 @@
+package eventstore
+
+import (
+	"bytes"
+	"context"
+	"fmt"
+	"maps"
+	"slices"
+	"time"
+
+	"github.com/jackc/pgx/v5"
+	"golang.org/x/mod/sumdb/tlog"
+)
+
+// Verification says what to verify, and lets the caller check what only it understands.
+type Verification struct {
+	Tenant TenantID
+	// Kept is a checkpoint that was kept outside the database, or empty.
+	Kept string
+	// Visit sees each sound event. blank says that its personal part is gone, and routine that it is stored as such.
+	Visit func(a *Audit, e *Event, blank, routine bool)
+	// Progress is told how many events have been read.
+	Progress func(done, total int64)
+}
+
+// Verify rehashes a stored log, and compares it with its tree, its checkpoints and its parts.
+func (s *Store) Verify(ctx context.Context, v Verification) (Audit, error) {
+	// The checkpoints are read before the head, so that each is within the log unless that was cut short.
+	a, err := s.newLogAuditor(ctx, v)
+	if err != nil {
+		return Audit{}, err
+	}
+	var head, last Position
+	if err := s.db.Bulk.QueryRow(ctx, `
+		SELECT position, (SELECT coalesce(max(position), 0) FROM events WHERE tenant = $1) FROM logs WHERE tenant = $1`,
+		int32(v.Tenant)).Scan(&head, &last); err != nil {
+		return Audit{}, fmt.Errorf("read the head of the log: %w", err)
+	}
+	if head != last {
+		a.Note(min(head, last)+1, "the log's head says %d events, but the last one stored is %d", head, last)
+	}
+	for a.Events < last {
+		r := Range{v.Tenant, a.Events, min(a.Events+scanChunk, last)}
+		if err := s.auditEvents(ctx, a.auditor, r, v); err != nil {
+			return Audit{}, err
+		}
+		if err := s.auditTiles(ctx, a, v.Tenant); err != nil {
+			return Audit{}, err
+		}
+		if v.Progress(int64(a.Events), int64(last)); a.Events < r.To {
+			a.Note(a.Events+1, "event %d is missing", a.Events+1)
+			a.ahead = nil
+			break
+		}
+	}
+	return a.finish(), nil
+}
+
+type logAuditor struct {
+	*auditor
+	// stored is the size of the stored tree, and compared how many leaves have been held against it.
+	stored, compared Position
+}
+
+func (s *Store) newLogAuditor(ctx context.Context, v Verification) (*logAuditor, error) {
+	key, err := s.keyOf(ctx, v.Tenant)
+	if err != nil {
+		return nil, err
+	}
+	var notes []string
+	var stored Position
+	if err := s.db.Bulk.QueryRow(ctx, `
+		SELECT ARRAY(SELECT note FROM checkpoints WHERE tenant = $1),
+		       coalesce((SELECT position FROM follower_offsets WHERE tenant = $1 AND follower = 'tree'), 0)`,
+		int32(v.Tenant)).Scan(&notes, &stored); err != nil {
+		return nil, fmt.Errorf("read the checkpoints: %w", err)
+	}
+	var checkpoints []Checkpoint
+	var signed Position
+	for _, text := range notes {
+		if c, err := openCheckpoint(text, key); err == nil {
+			checkpoints, signed = append(checkpoints, c), max(signed, c.Size)
+		}
+	}
+	forged := len(notes) - len(checkpoints)
+	if v.Kept != "" {
+		kept, err := openCheckpoint(tidyCheckpoint(v.Kept), key)
+		if err != nil {
+			return nil, fmt.Errorf("the kept checkpoint cannot be used: %w", err)
+		}
+		checkpoints = append(checkpoints, kept)
+	}
+	a := &logAuditor{auditor: newAuditor(checkpoints), stored: stored}
+	if forged > 0 {
+		a.Note(0, "%d stored checkpoints are not signed by this log's key", forged)
+	}
+	if signed != stored {
+		a.Note(0, "the tree has %d events, but the latest checkpoint has %d", stored, signed)
+	}
+	return a, nil
+}
+
+// auditEvents reads a range, and stops at a gap.
+func (s *Store) auditEvents(ctx context.Context, a *auditor, r Range, v Verification) error {
+	parts, err := readPartsBetween(ctx, s.db.Bulk, r.Tenant, r.After, r.To)
+	if err != nil {
+		return err
+	}
+	rows, _ := s.db.Bulk.Query(ctx, `
+		SELECT position, at, body, stream, type, actor FROM events
+		WHERE tenant = $1 AND position > $2 AND position <= $3
+		ORDER BY position`, int32(r.Tenant), int64(r.After), int64(r.To))
+	var position int64
+	var at time.Time
+	if _, err := pgx.ForEachRow(rows, []any{&position, &at, nil, nil, nil, nil}, func() error {
+		if Position(position) != a.Events+1 {
+			return nil
+		}
+		raw := rows.RawValues()
+		e, ok := a.add(raw[2])
+		if !ok {
+			return nil
+		}
+		routine := raw[4] == nil && raw[5] == nil
+		if !at.Equal(e.At) || string(raw[3]) != e.Stream || !routine && (string(raw[4]) != e.Type || string(raw[5]) != e.Actor) {
+			a.Note(e.Position, "the columns by which event %d is found differ from its bytes", e.Position)
+		}
+		v.Visit(&a.Audit, &e, s.auditParts(&a.Audit, r.Tenant, &e, parts[e.Position]), routine)
+		return nil
+	}); err != nil {
+		return fmt.Errorf("read the log: %w", err)
+	}
+	return nil
+}
+
+func (s *Store) auditParts(a *Audit, tenant TenantID, e *Event, p storedParts) (blank bool) {
+	if p.personal != nil && hashPart(p.personal) != e.PersonalHash {
+		a.Note(e.Position, "the personal part of event %d was altered", e.Position)
+	}
+	if e.SecretHash != "" {
+		if part, err := s.db.Key.Open(secretPlace(tenant, e.Position), p.sealed); err != nil || hashPart(part) != e.SecretHash {
+			a.Note(e.Position, "the secret part of event %d was altered or removed", e.Position)
+		}
+	}
+	return e.PersonalHash != "" && p.personal == nil
+}
+
+// auditTiles holds the tiles just computed against the stored ones. That is what tells which event was changed.
+func (s *Store) auditTiles(ctx context.Context, a *logAuditor, tenant TenantID) error {
+	computed := a.tree.take()
+	ids := slices.SortedFunc(maps.Keys(computed), func(x, y tileID) int {
+		return slices.Compare([]int64{int64(x.level), x.number}, []int64{int64(y.level), y.number})
+	})
+	stored, err := readTiles(ctx, s.db.Bulk, tenant, ids)
+	if err != nil {
+		return err
+	}
+	for _, id := range ids {
+		ours, theirs := computed[id], stored[id]
+		// Only this many of the tile's hashes can be expected in the stored tree.
+		width := min(int64(len(ours)/tlog.HashSize), int64(a.stored)>>(id.level*tileHeight)-id.number*tileWidth)
+		for i := range max(width, 0) {
+			from, to := i*tlog.HashSize, (i+1)*tlog.HashSize
+			position := Position(id.number*tileWidth + i + 1)
+			switch {
+			case int64(len(theirs)) >= to && bytes.Equal(ours[from:to], theirs[from:to]):
+			case id.level == 0 && position > a.compared:
+				a.Note(position, "event %d does not have the hash that the tree holds for it", position)
+			case id.level > 0 && len(a.Damage) == 0:
+				a.Note(0, "tile %d/%d of the tree was altered", id.level, id.number)
+			}
+		}
+	}
+	a.compared = a.Events
+	return nil
+}

@@ -1,0 +1,87 @@
+package native
+
+import (
+	"net/http"
+
+	"golang.org/x/mod/sumdb/tlog"
+
+	"github.com/seatledger/seatledger/projections"
+)
+
+func (r *request) text(text string, err error) (any, error) {
+	if err == nil {
+		r.c.Data(http.StatusOK, "text/plain; charset=utf-8", []byte(text))
+	}
+	return nil, err
+}
+
+func (a *api) getCheckpoint(r *request) (any, error) {
+	c, err := a.read.Checkpoint(r.ctx, r.account.Tenant)
+	return r.text(c.Note, err)
+}
+
+func (a *api) getCheckpointKey(r *request) (any, error) {
+	key, err := a.read.Log().VerifierKey(r.ctx, r.account.Tenant)
+	return r.text(key+"\n", err)
+}
+
+type proofJSON struct {
+	Position   projections.Position `json:"position,omitempty"`
+	OldSize    projections.Position `json:"old_size,omitempty"`
+	Size       projections.Position `json:"size"`
+	Leaf       string               `json:"leaf,omitempty"`
+	Proof      []tlog.Hash          `json:"proof"`
+	Checkpoint string               `json:"checkpoint,omitempty"`
+}
+
+func showProof(p projections.Proof) proofJSON {
+	return proofJSON{Size: p.Size, Leaf: p.Leaf, Proof: append([]tlog.Hash{}, p.Path...), Checkpoint: p.Checkpoint}
+}
+
+func (a *api) proveInclusion(r *request) (any, error) {
+	position, size := projections.Position(r.cursor("position")), projections.Position(r.cursor("size"))
+	if r.badQuery != nil {
+		return nil, r.badQuery
+	}
+	proof, err := a.read.ProveInclusion(r.ctx, r.account.Tenant, position, size)
+	shown := showProof(proof)
+	shown.Position = position
+	return shown, err
+}
+
+func (a *api) proveConsistency(r *request) (any, error) {
+	oldSize, size := projections.Position(r.cursor("old_size")), projections.Position(r.cursor("size"))
+	if r.badQuery != nil {
+		return nil, r.badQuery
+	}
+	proof, err := a.read.ProveConsistency(r.ctx, r.account.Tenant, oldSize, size)
+	shown := showProof(proof)
+	shown.OldSize = oldSize
+	return shown, err
+}
+
+func (a *api) verify(r *request) (any, error) {
+	var body struct {
+		Checkpoint string `json:"checkpoint"`
+	}
+	if err := r.decode(&body); err != nil {
+		return nil, err
+	}
+	r.takeTime()
+	audit, err := a.read.Verify(r.ctx, r.account.Tenant, body.Checkpoint)
+	return struct {
+		Intact bool `json:"intact"`
+		projections.Audit
+	}{len(audit.Damage) == 0, audit}, err
+}
+
+func (a *api) rebuild(r *request) (any, error) {
+	var body struct {
+		Check bool `json:"check"`
+	}
+	if err := r.decode(&body); err != nil {
+		return nil, err
+	}
+	r.takeTime()
+	return a.read.Rebuild(r.ctx, r.account.Tenant, body.Check)
+}

@@ -1,0 +1,133 @@
+package native
+
+import (
+	"cmp"
+	"time"
+
+	"github.com/seatledger/seatledger/domain"
+	"github.com/seatledger/seatledger/projections"
+)
+
+type reportJSON struct {
+	From     time.Time            `json:"from"`
+	To       time.Time            `json:"to"`
+	Bucket   projections.Grain    `json:"bucket"`
+	TZ       string               `json:"tz"`
+	Position projections.Position `json:"position"`
+	// CallLimit is the monthly quota that the buckets' calls count toward.
+	CallLimit *int64            `json:"call_limit"`
+	Simulated bool              `json:"simulated,omitempty"`
+	Total     projections.Usage `json:"total"`
+	Buckets   []bucketJSON      `json:"buckets"`
+}
+
+type bucketJSON struct {
+	Start time.Time `json:"start"`
+	// LocalStart is the same instant in the report's zone.
+	LocalStart time.Time `json:"local_start"`
+	projections.Usage
+}
+
+func (a *api) reportUsage(r *request) (any, error) {
+	zone := r.zone()
+	q := projections.ReportQuery{
+		From: r.time("from", zone), To: r.time("to", zone), Zone: zone, Grain: cmp.Or(projections.Grain(r.query.Get("bucket")), projections.Daily),
+	}
+	var err error
+	if q.Scope, err = a.queryScope(r); err != nil {
+		return nil, err
+	}
+	r.takeTime()
+	_ = a.ledger.FlushTenant(r.ctx, r.account.Tenant) // if the latest counts cannot be written, the report goes without them
+	report, err := a.read.Report(r.ctx, r.account.Tenant, q)
+	answer := reportJSON{
+		From: report.From.UTC(), To: report.To.UTC(), Bucket: q.Grain, TZ: zone.String(), Position: report.Position,
+		Simulated: r.account.Catalog.Tenant.Simulated, Total: report.Total,
+		Buckets: showAll(report.Buckets, func(b *projections.Bucket) bucketJSON { return bucketJSON{b.Start.UTC(), b.Start, b.Usage} }),
+	}
+	if limit, limited := r.account.Catalog.Quota(q.Product); limited && q.License == 0 {
+		answer.CallLimit = &limit
+	}
+	return answer, err
+}
+
+type idleSeatJSON struct {
+	heldSeatJSON
+	LastSignAt time.Time `json:"last_sign_at"`
+}
+
+func (a *api) reportIdle(r *request) (any, error) {
+	days, after, limit := r.number("days", 30, 1, domain.MaxDays), domain.SeatNumber(r.cursor("after")), r.limit()
+	scope, err := a.queryScope(r)
+	if err != nil {
+		return nil, err
+	}
+	r.takeTime()
+	_ = a.ledger.FlushTenant(r.ctx, r.account.Tenant) // as for the usage report
+	seats, err := a.read.IdleSeats(r.ctx, r.account.Tenant, scope, time.Duration(days)*domain.Day, after, limit+1)
+	var answer struct {
+		Seats []idleSeatJSON     `json:"seats"`
+		Next  *domain.SeatNumber `json:"next"`
+	}
+	answer.Seats, answer.Next = page(seats, limit, func(s *projections.IdleSeat) idleSeatJSON {
+		return idleSeatJSON{heldSeatJSON{s.LicenseID, s.Device.License, r.showSeat(&s.Device)}, s.LastSign}
+	}, func(s *projections.IdleSeat) domain.SeatNumber { return s.Device.Seat.Number })
+	return answer, err
+}
+
+type replayFields struct {
+	License      string   `json:"license"`
+	Product      string   `json:"product"`
+	MaxSeats     *int     `json:"max_seats"`
+	LeaseSeconds *int     `json:"lease_seconds"`
+	StaySeconds  *int     `json:"stay_seconds"`
+	DenialShare  *float64 `json:"denial_share"`
+	From         string   `json:"from"`
+	To           string   `json:"to"`
+}
+
+func (f *replayFields) question() (q projections.WhatIf, err error) {
+	q.MaxSeats, q.LeaseSeconds, q.DenialShare = f.MaxSeats, f.LeaseSeconds, *cmp.Or(f.DenialShare, new(0.01))
+	if f.StaySeconds != nil {
+		if *f.StaySeconds < 1 || *f.StaySeconds > domain.MaxLeaseSeconds {
+			return q, domain.Invalidf("stay_seconds", "must be between 1 and %d", domain.MaxLeaseSeconds)
+		}
+		q.Stay = time.Duration(*f.StaySeconds) * time.Second
+	}
+	if f.From != "" {
+		q.From, _, err = domain.ParseTime("from", f.From, time.UTC)
+	}
+	if f.To != "" && err == nil {
+		q.To, _, err = domain.ParseTime("to", f.To, time.UTC)
+	}
+	return q, err
+}
+
+func (a *api) replay(r *request) (any, error) {
+	var body replayFields
+	if err := r.decode(&body); err != nil {
+		return nil, err
+	}
+	q, err := body.question()
+	if err == nil {
+		q.Scope, err = a.scope(r, body.License, body.Product)
+	}
+	if err != nil {
+		return nil, err
+	}
+	r.takeTime()
+	replayed, err := a.read.WhatIf(r.ctx, r.account.Tenant, q)
+	return struct {
+		Actual      projections.Outcome      `json:"actual"`
+		Simulated   projections.Outcome      `json:"simulated"`
+		Requests    int                      `json:"requests"`
+		DenialShare float64                  `json:"denial_share"`
+		FewestSeats int                      `json:"fewest_seats"`
+		Curve       []projections.CurvePoint `json:"curve"`
+		StaySeconds int64                    `json:"stay_seconds"`
+		Assumptions []string                 `json:"assumptions"`
+	}{
+		replayed.Actual, replayed.Simulated, replayed.Requests, q.DenialShare, replayed.FewestSeats,
+		replayed.Curve, int64(replayed.Stay.Seconds()), replayed.Assumptions,
+	}, err
+}

@@ -1,0 +1,111 @@
+package projections
+
+import (
+	"context"
+	"database/sql"
+	"fmt"
+	"strconv"
+	"time"
+
+	"github.com/seatledger/seatledger/domain"
+)
+
+// measure is a thing that is counted.
+type measure string
+
+const (
+	heartbeats  measure = "heartbeats"
+	checks      measure = "checks"
+	activations measure = "activations"
+	denials     measure = "denials"
+	// calls belong to no license: they are the tenant's under product 0, or a product's validations.
+	calls measure = "calls"
+)
+
+// blockSize licenses share a row of usage_counts. The table's view knows this number too.
+const blockSize = 32
+
+// wholeProduct is the block that holds a product's total.
+const wholeProduct = -1
+
+type blockKey struct {
+	block   int64
+	period  int64 // Unix seconds
+	measure measure
+}
+
+func (u *usage) count(m measure, license domain.LicenseNumber, at time.Time, n int64) {
+	key := blockKey{int64(license) / blockSize, at.Truncate(domain.UsagePeriod).Unix(), m}
+	if u.counts[key] == nil {
+		u.counts[key] = new([blockSize]int64)
+	}
+	u.counts[key][license%blockSize] += n
+}
+
+// byProduct splits the blocks by product, and adds each product's total.
+func (u *usage) byProduct() map[productBlock][]int64 {
+	rows := map[productBlock][]int64{}
+	add := func(key productBlock, i int, n int64) {
+		row := rows[key]
+		if len(row) <= i {
+			row = append(row, make([]int64, i+1-len(row))...)
+			rows[key] = row
+		}
+		row[i] += n
+	}
+	for key, n := range u.calls {
+		add(key, 0, n)
+	}
+	for key, counts := range u.counts {
+		for i, n := range counts {
+			if n == 0 {
+				continue
+			}
+			license := domain.LicenseNumber(key.block*blockSize + int64(i))
+			product := u.products[license]
+			add(productBlock{product, key}, i, n)
+			add(productBlock{product, blockKey{wholeProduct, key.period, key.measure}}, 0, n)
+		}
+	}
+	return rows
+}
+
+type productBlock struct {
+	product domain.ProductNumber
+	blockKey
+}
+
+func (u *usage) writeCounts(ctx context.Context, tx *sql.Tx) error {
+	rows := u.byProduct()
+	if len(rows) == 0 {
+		return nil
+	}
+	var products, blocks, periods []int64
+	var measures, counts []string
+	for key, row := range rows {
+		products, blocks, periods = append(products, int64(key.product)), append(blocks, key.block), append(periods, key.period)
+		measures, counts = append(measures, string(key.measure)), append(counts, arrayLiteral(row))
+	}
+	_, err := tx.ExecContext(ctx, `
+		INSERT INTO usage_counts AS u (tenant, product, block, period, measure, counts)
+		SELECT $1, unnest($2::bigint[]), unnest($3::bigint[]), to_timestamp(unnest($4::bigint[])),
+		       unnest($5::text[]), unnest($6::text[])::bigint[]
+		ON CONFLICT (tenant, product, block, period, measure) DO UPDATE
+		SET counts = ARRAY(SELECT coalesce(was, 0) + coalesce(added, 0)
+		                   FROM (SELECT unnest(u.counts) AS was, unnest(excluded.counts) AS added) pairs)`,
+		int32(u.tenant), products, blocks, periods, measures, counts)
+	if err != nil {
+		return fmt.Errorf("write usage counts: %w", err)
+	}
+	return nil
+}
+
+// arrayLiteral writes numbers as PostgreSQL reads an array. Rows differ in length, so they cannot go as one array of arrays.
+func arrayLiteral(numbers []int64) string {
+	text := make([]byte, 0, 2*len(numbers)+2)
+	for _, n := range numbers {
+		text = strconv.AppendInt(append(text, ','), n, 10)
+	}
+	text[0] = '{'
+	return string(append(text, '}'))
+}

@@ -1,0 +1,118 @@
+package projections
+
+import (
+	"context"
+	"database/sql"
+	"fmt"
+	"time"
+
+	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgtype"
+
+	"github.com/seatledger/seatledger/domain"
+)
+
+// stay is as much of a device's stay on a seat as one range of events has: its beginning, its end, or both.
+type stay struct {
+	domain.DeviceRef
+	began, ended Moment
+}
+
+func (u *usage) endStay(seat domain.SeatNumber, device domain.DeviceRef, m Moment) {
+	if u.stays[seat] == nil {
+		u.stays[seat] = &stay{DeviceRef: device}
+	}
+	u.stays[seat].ended = m
+}
+
+// writeStays adds the stays that began. For one that only ended, the row exists, and just its end is set.
+func (u *usage) writeStays(ctx context.Context, tx *sql.Tx) error {
+	if len(u.stays) == 0 {
+		return nil
+	}
+	var licenses, devices, seats, products, begins, ends []int64
+	var began []time.Time
+	var ended []pgtype.Timestamptz
+	for seat, s := range u.stays {
+		licenses, devices, seats = append(licenses, int64(s.License)), append(devices, int64(s.Number)), append(seats, int64(seat))
+		products, begins, ends = append(products, int64(u.products[s.License])), append(begins, int64(s.began.Position)), append(ends, int64(s.ended.Position))
+		began, ended = append(began, s.began.At), append(ended, pgtype.Timestamptz{Time: s.ended.At, Valid: !s.ended.At.IsZero()})
+	}
+	if _, err := tx.ExecContext(ctx, `
+		INSERT INTO stays (tenant, license, device, seat, product, began_at, begin_position, ended_at, end_position)
+		SELECT $1, license, device, seat, product, began_at, begin_position, coalesce(ended_at, 'infinity'), nullif(end_position, 0)
+		FROM unnest($2::bigint[], $3::bigint[], $4::bigint[], $5::bigint[], $6::timestamptz[], $7::bigint[], $8::timestamptz[], $9::bigint[])
+		     AS s (license, device, seat, product, began_at, begin_position, ended_at, end_position)
+		ON CONFLICT (tenant, license, device, seat) DO UPDATE SET ended_at = excluded.ended_at, end_position = excluded.end_position`,
+		int32(u.tenant), licenses, devices, seats, products, began, begins, ended, ends); err != nil {
+		return fmt.Errorf("write stays: %w", err)
+	}
+	return nil
+}
+
+type denial struct {
+	domain.DeviceRef
+	Moment
+	reason domain.Reason
+}
+
+func (u *usage) writeDenials(ctx context.Context, tx *sql.Tx) error {
+	if len(u.denials) == 0 {
+		return nil
+	}
+	var positions, products, licenses, devices []int64
+	var times []time.Time
+	var reasons []string
+	for _, d := range u.denials {
+		positions, times, products = append(positions, int64(d.Position)), append(times, d.At), append(products, int64(u.products[d.License]))
+		licenses, devices, reasons = append(licenses, int64(d.License)), append(devices, int64(d.Number)), append(reasons, string(d.reason))
+	}
+	if _, err := tx.ExecContext(ctx, `
+		INSERT INTO denials (tenant, position, at, product, license, device, reason)
+		SELECT $1, unnest($2::bigint[]), unnest($3::timestamptz[]), unnest($4::bigint[]), unnest($5::bigint[]), unnest($6::bigint[]), unnest($7::text[])`,
+		int32(u.tenant), positions, times, products, licenses, devices, reasons); err != nil {
+		return fmt.Errorf("write denials: %w", err)
+	}
+	return nil
+}
+
+// quartersPerRow is the number of quarter hours in half a day, which is one row of activity.
+const quartersPerRow = 48
+
+// quarterOf counts quarter hours since 1970.
+func quarterOf(t time.Time) int64 { return t.Unix() / int64(domain.UsagePeriod.Seconds()) }
+
+type activityKey struct {
+	domain.DeviceRef
+	halfDay int32
+}
+
+func (u *usage) alive(device domain.DeviceRef, at time.Time) {
+	if quarter := quarterOf(at); device.Number != 0 {
+		u.activity[activityKey{device, int32(quarter / quartersPerRow)}] |= 1 << (quarter % quartersPerRow)
+	}
+}
+
+func (u *usage) writeActivity(ctx context.Context, tx *sql.Tx) error {
+	if len(u.activity) == 0 {
+		return nil
+	}
+	var licenses, devices, quarters []int64
+	var halfDays []int32
+	for key, bits := range u.activity {
+		licenses, devices = append(licenses, int64(key.License)), append(devices, int64(key.Number))
+		halfDays, quarters = append(halfDays, key.halfDay), append(quarters, bits)
+	}
+	// Most signs of life fall in a quarter that has one already. Looking first spares those a locked row and its WAL.
+	if _, err := tx.ExecContext(ctx, `
+		INSERT INTO activity AS a (tenant, license, device, half_day, quarters)
+		SELECT $1, w.* FROM unnest($2::bigint[], $3::bigint[], $4::integer[], $5::bigint[]) AS w (license, device, half_day, quarters)
+		WHERE w.quarters & ~coalesce((
+			SELECT quarters FROM activity WHERE tenant = $1 AND license = w.license AND device = w.device AND half_day = w.half_day
+		), 0) <> 0
+		ON CONFLICT (tenant, license, device, half_day) DO UPDATE SET quarters = a.quarters | excluded.quarters`,
+		pgx.QueryExecModeCacheDescribe, int32(u.tenant), licenses, devices, halfDays, quarters); err != nil {
+		return fmt.Errorf("write activity: %w", err)
+	}
+	return nil
+}
