@@ -21,7 +21,7 @@ func CheckTemplate(template string) error {
 	}
 	root, err := fill(template, Grant{Verdict: &domain.Verdict{}}.values())
 	if err == nil {
-		if _, err = canonicalizer().Canonicalize(root); err != nil {
+		if _, err = (canonicalizer{}).Canonicalize(root); err != nil {
 			err = fmt.Errorf("cannot be signed: %w", err)
 		}
 	}
@@ -29,10 +29,6 @@ func CheckTemplate(template string) error {
 		return domain.Invalidf(field, "%v", err)
 	}
 	return nil
-}
-
-func canonicalizer() dsig.Canonicalizer {
-	return dsig.MakeC14N10ExclusiveCanonicalizerWithPrefixList("")
 }
 
 // Sign returns the document for a seat. Its root's last child is an enveloped XML signature, made with RSA and SHA-256.
@@ -46,9 +42,8 @@ func Sign(g Grant, key *rsa.PrivateKey) (string, error) {
 		return "", err
 	}
 	// With no id attribute, the signature refers to the whole document.
-	signer.Canonicalizer, signer.Prefix, signer.IdAttribute = canonicalizer(), "", ""
-	// Canonicalizing strips namespace declarations that the vendor's reader may need, so it gets a copy.
-	signature, err := signer.ConstructSignature(root.Copy(), true)
+	signer.Canonicalizer, signer.Prefix, signer.IdAttribute = canonicalizer{}, "", ""
+	signature, err := signer.ConstructSignature(root, true)
 	if err != nil {
 		return "", fmt.Errorf("sign the license: %w", err)
 	}

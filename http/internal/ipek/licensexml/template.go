@@ -36,6 +36,10 @@ func fill(template string, values map[string]string) (*etree.Element, error) {
 			return nil, errInstruction
 		}
 	}
+	// SignedXml copies these into the signature before checking it, against the rules of exclusive canonicalization.
+	if slices.ContainsFunc(doc.Root().Attr, func(a etree.Attr) bool { return a.Space == "xml" }) {
+		return nil, errors.New("cannot have xml:lang or another xml: attribute on its root, or .NET would reject the signature; move it to a child")
+	}
 	return doc.Root(), fillElement(doc.Root(), values)
 }
 
