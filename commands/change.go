@@ -67,7 +67,7 @@ func (l *Ledger) ChangeCustomer(ctx context.Context, call Call, id string, e Con
 		if !ok {
 			return c, domain.Missing("customer")
 		}
-		err := t.emit(t.State.ChangeCustomer(c, e.ApplyTo(c.Contact)))
+		err := t.emit(t.ChangeCustomer(c, e.ApplyTo(c.Contact)))
 		c, _ = t.Customers.Get(c.Number)
 		t.mention(c.Number.Stream())
 		return c, err

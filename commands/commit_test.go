@@ -131,7 +131,9 @@ func TestAFrozenServerLosesTheLock(t *testing.T) {
 	<-entered
 	require.Empty(t, f.activate(call, "key", "awake"))
 	close(thaw)
-	<-frozen
+	if err := <-frozen; err != nil { // else it tried again, and was refused
+		require.True(t, database.Unavailable(err), err)
+	}
 	require.Len(t, f.events(call, "seat.activated"), 1, "the thawed server must not commit what it decided before")
 	f.requireNoDrift(call)
 }

@@ -30,7 +30,7 @@ func (l *Ledger) Erase(ctx context.Context, call Call, id string, why domain.Rem
 			eventstore.QueueErase(b, call.Tenant, streams, t.head+1)
 			b.Queue(`UPDATE idempotency_records SET answer = NULL, fingerprint = '' WHERE tenant = $1 AND mentions && $2`, int32(call.Tenant), streams)
 		})
-		err := t.emit(t.State.Erase(c, why))
+		err := t.emit(t.Erase(c, why))
 		c, _ = t.Customers.Get(c.Number)
 		return c, err
 	})

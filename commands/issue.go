@@ -172,7 +172,7 @@ func (l *Ledger) IssueOnce(ctx context.Context, call Call, orders []NamedOrder) 
 			product, err := t.productNamed(o.ProductName)
 			if err == nil {
 				o.Product = product.Number
-				err = t.emit(t.State.IssueOnce(o.Order))
+				err = t.emit(t.IssueOnce(o.Order))
 			}
 			if _, refused := errors.AsType[*domain.Error](err); refused {
 				return none, &ItemError{i, err}

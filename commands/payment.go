@@ -34,7 +34,7 @@ func (l *Ledger) NotePayment(ctx context.Context, call Call, message domain.Paym
 				return none, err
 			}
 		}
-		return none, t.emit(t.State.NotePayment(noted))
+		return none, t.emit(t.NotePayment(noted))
 	})
 	return err
 }

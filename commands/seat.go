@@ -64,7 +64,7 @@ func (l *Ledger) Activate(ctx context.Context, call Call, target Target, claim d
 	}
 	claim.Via = target.Ref.Via
 	return l.onSeat(ctx, call, target, func(t *turn, license *domain.License, d domain.Device) ([]domain.Event, domain.Reason) {
-		return t.State.Activate(license, d, claim, t.now)
+		return t.Activate(license, d, claim, t.now)
 	})
 }
 
