@@ -46,8 +46,11 @@ var noSniff = []string{"nosniff"}
 func (o *observer) observe(c *gin.Context) {
 	started, header := time.Now(), c.Writer.Header()
 	header[wire.RequestIDHeader], header["X-Content-Type-Options"] = []string{commands.NewRequestID()}, noSniff
+	defer o.record(c, started) // also when the answer is aborted
 	c.Next()
+}
 
+func (o *observer) record(c *gin.Context, started time.Time) {
 	took, route, status := time.Since(started), cmp.Or(c.FullPath(), "unknown"), c.Writer.Status()
 	o.requests.WithLabelValues(route, strconv.Itoa(status)).Observe(took.Seconds())
 	ctx, level, failure := c.Request.Context(), slog.LevelDebug, c.Errors.Last()

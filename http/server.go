@@ -29,6 +29,7 @@ import (
 	"github.com/seatledger/seatledger/http/internal/native"
 	"github.com/seatledger/seatledger/http/internal/stripe"
 	"github.com/seatledger/seatledger/http/internal/wire"
+	"github.com/seatledger/seatledger/projections"
 )
 
 // Config is how a server behaves. Its zero value is safe.
@@ -41,6 +42,8 @@ type Config struct {
 	KiwicodesSkew time.Duration
 	// AllowPlainHTTP lets Kodester be called without TLS on a server that does not listen on loopback only.
 	AllowPlainHTTP bool
+	// DrainTimeout is how long a shutdown waits for requests before it cancels them. It defaults to 25 seconds.
+	DrainTimeout time.Duration
 	// Logger defaults to silence.
 	Logger *slog.Logger
 }
@@ -67,6 +70,7 @@ func New(ledger *commands.Ledger, config Config) (*Server, error) {
 		return nil, err
 	}
 	guesses := wire.NewGuesses(ledger.Read().Now)
+	exporter, feeds := projections.NewExporter(ledger.Read()), projections.NewFeeds(ledger.Read())
 	// The first whose prefix fits a path gives its errors their shape.
 	s.protocols = []wire.Protocol{
 		kiwicodes.New(ledger, cmp.Or(config.KiwicodesSkew, 15*time.Minute)),
@@ -78,7 +82,7 @@ func New(ledger *commands.Ledger, config Config) (*Server, error) {
 		licentra.New(ledger),
 		chiave.New(ledger, guesses),
 		stripe.New(ledger),
-		native.New(ledger, s.isOperator),
+		native.New(ledger, exporter, feeds, s.isOperator),
 	}
 
 	r := s.router

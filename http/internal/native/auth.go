@@ -69,6 +69,7 @@ func (a *api) authenticate(r *request, needs domain.Role) error {
 	case !caller.Credential.Role.Includes(needs):
 		return wire.Errorf(http.StatusForbidden, "This needs the role %s; the token has the role %s.", needs, caller.Credential.Role)
 	}
-	r.account, r.role, r.call.Actor = caller.Account, caller.Credential.Role, caller.Credential.Number.Actor()
+	r.account, r.credential = caller.Account, caller.Credential
+	r.role, r.call.Actor = r.credential.Role, r.credential.Number.Actor()
 	return nil
 }

@@ -13,8 +13,10 @@ import (
 )
 
 type api struct {
-	ledger *commands.Ledger
-	read   *projections.Store
+	ledger   *commands.Ledger
+	read     *projections.Store
+	exporter *projections.Exporter
+	feeds    *projections.Feeds
 	// isOperator tells the operator's token.
 	isOperator func(token string) bool
 }
@@ -78,6 +80,8 @@ func (a *api) routes() []route {
 		{del, "/blacklist/:device", support, ok, a.unblacklist},
 
 		{get, "/events", analyst, ok, a.listEvents},
+		{get, "/events/stream", analyst, ok, a.streamEvents},
+		{get, "/export", analyst, ok, a.export},
 		{get, "/seats", analyst, ok, a.listSeats},
 		{get, "/reports/usage", analyst, ok, a.reportUsage},
 		{get, "/reports/idle", analyst, ok, a.reportIdle},
@@ -93,8 +97,8 @@ func (a *api) routes() []route {
 }
 
 // New returns the protocol. It also gives its shape to errors on paths that no protocol claims.
-func New(ledger *commands.Ledger, isOperator func(token string) bool) wire.Protocol {
-	a := &api{ledger, ledger.Read(), isOperator}
+func New(ledger *commands.Ledger, exporter *projections.Exporter, feeds *projections.Feeds, isOperator func(token string) bool) wire.Protocol {
+	a := &api{ledger, ledger.Read(), exporter, feeds, isOperator}
 	return wire.Protocol{Prefixes: []string{"/"}, Refuse: refuse, Mount: func(r gin.IRouter) {
 		for _, route := range a.routes() {
 			r.Handle(route.method, "/ledger/v1"+route.path, wire.Handle(refuse, func(c *gin.Context) error { return a.serve(c, route) }))

@@ -2,9 +2,11 @@ package native
 
 import (
 	"cmp"
+	"net/http"
 	"time"
 
 	"github.com/seatledger/seatledger/domain"
+	"github.com/seatledger/seatledger/http/internal/wire"
 	"github.com/seatledger/seatledger/projections"
 )
 
@@ -33,6 +35,10 @@ func (a *api) reportUsage(r *request) (any, error) {
 	q := projections.ReportQuery{
 		From: r.time("from", zone), To: r.time("to", zone), Zone: zone, Grain: cmp.Or(projections.Grain(r.query.Get("bucket")), projections.Daily),
 	}
+	format := projections.Format(cmp.Or(r.query.Get("format"), "json"))
+	if format != "json" && format != projections.CSV {
+		r.reject(http.StatusBadRequest, "format", "must be json or csv")
+	}
 	var err error
 	if q.Scope, err = a.queryScope(r); err != nil {
 		return nil, err
@@ -40,6 +46,9 @@ func (a *api) reportUsage(r *request) (any, error) {
 	r.takeTime()
 	_ = a.ledger.FlushTenant(r.ctx, r.account.Tenant) // if the latest counts cannot be written, the report goes without them
 	report, err := a.read.Report(r.ctx, r.account.Tenant, q)
+	if err == nil && format == projections.CSV {
+		return nil, report.WriteCSV(wire.Download(r.c, format.MediaType(), r.account.Catalog.Tenant.Slug+"-usage.csv"))
+	}
 	answer := reportJSON{
 		From: report.From.UTC(), To: report.To.UTC(), Bucket: q.Grain, TZ: zone.String(), Position: report.Position,
 		Simulated: r.account.Catalog.Tenant.Simulated, Total: report.Total,

@@ -30,6 +30,8 @@ type request struct {
 	account    projections.Account
 	role       domain.Role
 	byOperator bool
+	// credential is nil for the operator.
+	credential *domain.Credential
 	call       commands.Call
 	// badQuery is the first query parameter that could not be read.
 	badQuery error

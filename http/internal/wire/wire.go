@@ -60,6 +60,9 @@ func Explain(c *gin.Context, err error) *Error {
 	if e, ok := errors.AsType[*domain.Error](err); ok {
 		return &Error{Status: statusByKind[e.Kind], Message: err.Error(), Field: e.Field}
 	}
+	if errors.Is(err, projections.ErrTooManyOpen) {
+		return &Error{Status: http.StatusTooManyRequests, Message: "The tenant has too many of these open at once. Close one, or try again later.", RetryAfter: 5 * time.Second}
+	}
 	_ = c.Error(err)
 	e := &Error{Status: http.StatusServiceUnavailable, RetryAfter: time.Second}
 	switch {
@@ -77,8 +80,13 @@ func Explain(c *gin.Context, err error) *Error {
 	return e
 }
 
-// Fail answers with an error in a protocol's shape.
+// Fail answers with an error in a protocol's shape. If the answer has begun,
+// it cuts the connection, so that the part sent cannot pass for the whole.
 func Fail(c *gin.Context, refuse func(*gin.Context, *Error), err error) {
+	if c.Writer.Written() {
+		_ = c.Error(err)
+		panic(http.ErrAbortHandler)
+	}
 	e := Explain(c, err)
 	if e.RetryAfter > 0 {
 		c.Header("Retry-After", strconv.FormatInt(int64((e.RetryAfter+time.Second-1)/time.Second), 10))
