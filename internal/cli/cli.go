@@ -40,6 +40,7 @@ func AddCommands(root *cobra.Command, open Opener, version string) {
 		a.group("blacklist", "Bar devices from every license", blacklistCommands()),
 		a.build(quotaCommand()),
 		a.build(eventsCommand()),
+		a.build(demoCommand()),
 		a.versionCommand(version),
 	)
 	root.InitDefaultCompletionCmd()
