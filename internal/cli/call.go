@@ -68,6 +68,10 @@ func (s *session) call(method, path string, body object) (gjson.Result, error) {
 		return gjson.Result{}, err
 	}
 	text, err := io.ReadAll(answer)
+	if len(text) == 0 {
+		// A handler that is cancelled may answer nothing.
+		err = cmp.Or(err, s.ctx.Err())
+	}
 	return gjson.ParseBytes(text), cmp.Or(err, answer.Close())
 }
 

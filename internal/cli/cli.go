@@ -36,10 +36,16 @@ func AddCommands(root *cobra.Command, open Opener, version string) {
 		a.group("product", "Manage products", productCommands()),
 		a.group("credential", "Manage tokens and API keys", credentialCommands()),
 		a.group("license", "Issue and manage licenses and their seats", licenseCommands()),
-		a.group("customer", "Look up and correct customers", customerCommands()),
+		a.group("customer", "Look up, correct and erase customers", customerCommands()),
 		a.group("blacklist", "Bar devices from every license", blacklistCommands()),
 		a.build(quotaCommand()),
 		a.build(eventsCommand()),
+		a.group("report", "Report on usage, and ask what other terms would have done", reportCommands()),
+		a.build(exportCommand()),
+		a.checkpointCommand(),
+		a.group("proof", "Prove what the log holds", proofCommands()),
+		a.verifyCommand(),
+		a.build(rebuildCommand()),
 		a.build(demoCommand()),
 		a.versionCommand(version),
 	)
@@ -69,13 +75,21 @@ func (a *app) build(c command) *cobra.Command {
 			if err != nil {
 				return err
 			}
-			return errors.Join(c.run(s, args), s.close())
+			return errors.Join(explainInterruption(cmd.Context(), c.run(s, args)), s.close())
 		},
 	}
 	for _, f := range c.fields {
 		f.addTo(cmd)
 	}
 	return cmd
+}
+
+// explainInterruption replaces whatever error Ctrl-C caused, somewhere deep in the work.
+func explainInterruption(ctx context.Context, err error) error {
+	if err != nil && ctx.Err() != nil {
+		return errors.New("interrupted")
+	}
+	return err
 }
 
 func (a *app) group(name, short string, verbs []command) *cobra.Command {

@@ -2,10 +2,7 @@ package cli
 
 import (
 	"cmp"
-	"encoding/json"
 	"time"
-
-	"github.com/tidwall/gjson"
 
 	"github.com/seatledger/seatledger/internal/demo"
 )
@@ -37,7 +34,7 @@ func runDemo(s *session, _ []string) error {
 		}
 		return err
 	}
-	answer, err := json.Marshal(struct {
+	err = s.printValue(struct {
 		Tenant    string    `json:"tenant"`
 		Simulated bool      `json:"simulated"`
 		Since     time.Time `json:"since"`
@@ -47,7 +44,8 @@ func runDemo(s *session, _ []string) error {
 		Oversized string    `json:"oversized_license"`
 		Token     string    `json:"token"`
 	}{o.Slug, true, filled.From, filled.Licenses, int64(filled.Events), demo.OutgrownKey, demo.OversizedKey, filled.Token})
-	if err = s.printSecrets(gjson.ParseBytes(answer), err); err == nil {
+	if err == nil {
+		s.note("The token has the role owner, and is shown only this once.")
 		s.note("Try: seatledger report usage --tenant %s --license %s", o.Slug, demo.OutgrownKey)
 	}
 	return err

@@ -29,6 +29,7 @@ var eventFilters = []field{
 	{path: "heartbeats", kind: toggle, usage: "=false leaves heartbeats out"},
 	{path: "all", kind: toggle, usage: "include calls.counted and checks.counted"},
 	{path: "order", usage: "`order`: asc reads from the start, desc prints the newest first"},
+	{path: "follow", kind: toggle, usage: "keep printing new events, until Ctrl-C; with --json, one a line"},
 	{path: "limit", kind: number, usage: "show at most this `number`; 0 shows all (default " + defaultEvents + ")"},
 }
 
@@ -59,23 +60,32 @@ func showEvents(s *session, _ []string) error {
 	}
 	query.Del("all")
 	query.Set("limit", cmp.Or(query.Get("limit"), defaultEvents))
+	follow := query.Get("follow") == "true"
+	query.Del("follow")
 	l := listing{"events", eventColumns, query}
+	if follow {
+		return followEvents(s, l)
+	}
 	if query.Has("order") || query.Has("after") || query.Has("from") || query.Get("limit") == "0" {
 		return s.printPages(l)
 	}
-
-	query.Set("order", "desc")
-	var newest []gjson.Result
-	older, err := s.pages(l, func(page []gjson.Result) error {
-		newest = append(newest, page...)
-		return nil
-	})
+	newest, older, err := s.newest(l)
 	if err != nil {
 		return err
 	}
-	slices.Reverse(newest)
 	p := s.listPrinter(l)
 	return errors.Join(p.print(newest), p.finish(older))
+}
+
+// newest returns the last events, oldest first, and the cursor of those before them.
+func (s *session) newest(l listing) (events []gjson.Result, older gjson.Result, err error) {
+	l.query.Set("order", "desc")
+	older, err = s.pages(l, func(page []gjson.Result) error {
+		events = append(events, page...)
+		return nil
+	})
+	slices.Reverse(events)
+	return events, older, err
 }
 
 // eventLicense is the license's number, which is shorter than its id and names it just as well.

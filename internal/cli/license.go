@@ -59,7 +59,8 @@ func licenseCommands() []command {
 		{use: "list", short: "List licenses", fields: slices.Concat(licenseFilters, pagingFields), run: listLicenses},
 		{
 			use: "show LICENSE", short: "Show a license and its seats", long: licenseNaming,
-			run: licenses.on(func(s *session, path string, _ []string) error { return s.show(get, path, nil) }),
+			fields: momentFields,
+			run:    licenses.on(func(s *session, path string, _ []string) error { return s.show(get, path+"?"+s.query().Encode(), nil) }),
 		},
 		{
 			use: "update LICENSE", short: "Change a license's terms or customer", long: licenseNaming,

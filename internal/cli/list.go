@@ -83,13 +83,15 @@ type listPrinter struct {
 	listing
 	table   table
 	printed int
+	// preamble is the JSON fields that come before the list, each with its comma.
+	preamble string
 }
 
 func (s *session) listPrinter(l listing) *listPrinter {
 	return &listPrinter{s: s, listing: l, table: table{columns: l.columns}}
 }
 
-func (p *listPrinter) opening() string { return `{"` + p.name + `":[` }
+func (p *listPrinter) opening() string { return "{" + p.preamble + `"` + p.name + `":[` }
 
 func (p *listPrinter) print(items []gjson.Result) error {
 	if !p.s.json {

@@ -2,6 +2,7 @@ package cli
 
 import (
 	"cmp"
+	"encoding/json"
 	"fmt"
 	"io"
 	"iter"
@@ -44,6 +45,14 @@ func (s *session) printRecord(answer gjson.Result) error {
 	}
 	_, err := io.WriteString(s.out, text.String()+tables.String())
 	return err
+}
+
+func (s *session) printValue(value any) error {
+	text, err := json.Marshal(value)
+	if err != nil {
+		return err
+	}
+	return s.printRecord(gjson.ParseBytes(text))
 }
 
 func printJSON(out io.Writer, text string) error {

@@ -16,6 +16,9 @@ type column struct {
 	cell  func(item gjson.Result) string
 }
 
+// draws reports whether the column holds bars, which need no title.
+func (c column) draws() bool { return c.title == "" }
+
 // at is a cell that shows the first of these fields that has a value.
 func at(paths ...string) func(gjson.Result) string {
 	return func(item gjson.Result) (shown string) {
@@ -51,6 +54,8 @@ func display(name string, value gjson.Result) string {
 // table aligns rows that come in pages. A column widens when a later page needs it to.
 type table struct {
 	columns []column
+	// figures aligns the cells to the right, apart from the first column and a last one that draws bars.
+	figures bool
 	widths  []int
 }
 
@@ -69,6 +74,14 @@ func (t *table) write(out io.Writer, items []gjson.Result) error {
 	var text strings.Builder
 	for _, row := range rows {
 		last := len(row) - 1
+		for i := 1; t.figures && i <= last; i++ {
+			if !t.columns[i].draws() {
+				row[i] = strings.Repeat(" ", max(t.widths[i]-uniseg.StringWidth(row[i]), 0)) + row[i]
+			}
+		}
+		if row[last] == "" {
+			last--
+		}
 		for i, cell := range row[:last] {
 			text.WriteString(pad(cell, t.widths[i]))
 		}

@@ -1,0 +1,144 @@
+package cli
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/seatledger/seatledger/projections"
+)
+
+func (a *app) verifyCommand() *cobra.Command {
+	cmd := a.build(command{
+		use: "verify", short: "Check a log, or an export of it, against signed checkpoints",
+		long: "With --export it needs no database. It exits 1 if it finds damage.",
+		fields: []field{
+			{path: "checkpoint", usage: "`file` with a checkpoint that was kept outside the database"},
+			{path: "export", usage: "`file` with an NDJSON export, to check instead of the database"},
+			{path: "key", usage: "with --export: the tenant's verifier `key`, or a file that holds it"},
+		},
+		run: verifyStored,
+	})
+	withDatabase := cmd.RunE
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		switch {
+		case cmd.Flag("export").Changed:
+			return explainInterruption(cmd.Context(), a.verifyExport(cmd))
+		case cmd.Flag("key").Changed:
+			return errors.New("--key goes with --export; the database has its own key")
+		}
+		return withDatabase(cmd, args)
+	}
+	return cmd
+}
+
+func verifyStored(s *session, _ []string) (err error) {
+	var kept string
+	if name, given := s.body()["checkpoint"].(string); given {
+		if kept, err = readShortText("checkpoint", name); err != nil {
+			return err
+		}
+	}
+	logs, err := s.logs()
+	if err != nil {
+		return err
+	}
+	if len(logs) > 1 {
+		return chooseAmong("there are several tenants", logs)
+	}
+	audit, err := showingProgress(s, "Verifying", func() (projections.Audit, error) { return s.ledger.Read().Verify(s.ctx, logs[0].Tenant, kept) })
+	if err != nil {
+		return err
+	}
+	return s.printAudit(s.out, audit)
+}
+
+func (a *app) verifyExport(cmd *cobra.Command) error {
+	given := func(flag string) string { return cmd.Flag(flag).Value.String() }
+	key := given("key")
+	if key == "" || given("checkpoint") == "" {
+		return errors.New("--export needs --checkpoint and --key, from: seatledger checkpoint, and: seatledger checkpoint key")
+	}
+	checkpoint, err := readShortText("checkpoint", given("checkpoint"))
+	if err != nil {
+		return err
+	}
+	// A key looks like NAME+HASH+KEY.
+	if _, missing := os.Stat(key); missing == nil || strings.Count(key, "+") < 2 {
+		if key, err = readShortText("key", key); err != nil {
+			return err
+		}
+	}
+	file, err := os.Open(given("export"))
+	if err != nil {
+		return fmt.Errorf("--export: %w", err)
+	}
+	defer func() { _ = file.Close() }()
+	info, err := file.Stat()
+	if err != nil {
+		return err
+	}
+	ctx, wipe := withProgress(cmd.Context(), cmd.ErrOrStderr(), "Verifying")
+	audit, err := projections.VerifyExport(decodeText(&watchedReader{ctx: ctx, from: file, size: info.Size()}), checkpoint, key)
+	if wipe(); err != nil {
+		return err
+	}
+	return a.printAudit(cmd.OutOrStdout(), audit)
+}
+
+// watchedReader reports its progress, and stops when its context ends.
+type watchedReader struct {
+	ctx        context.Context
+	from       io.Reader
+	read, size int64
+}
+
+func (r *watchedReader) Read(p []byte) (int, error) {
+	if err := r.ctx.Err(); err != nil {
+		return 0, err
+	}
+	n, err := r.from.Read(p)
+	r.read += int64(n)
+	projections.Progress(r.ctx)(r.read, r.size)
+	return n, err
+}
+
+// printAudit returns an error if there is damage.
+func (a *app) printAudit(out io.Writer, audit projections.Audit) (err error) {
+	intact := len(audit.Damage) == 0
+	if a.json {
+		err = json.NewEncoder(out).Encode(struct {
+			Intact bool `json:"intact"`
+			projections.Audit
+		}{intact, audit})
+	} else {
+		_, err = io.WriteString(out, describeAudit(audit))
+	}
+	if err == nil && !intact {
+		err = errors.New("the log is damaged")
+	}
+	return err
+}
+
+func describeAudit(audit projections.Audit) string {
+	var text strings.Builder
+	for _, finding := range audit.Damage {
+		place := "position unknown"
+		if finding.Position != 0 {
+			place = fmt.Sprintf("position %d", finding.Position)
+		}
+		fmt.Fprintf(&text, "%s: %s\n", place, printable(finding.Problem))
+	}
+	verdict := "Intact"
+	if len(audit.Damage) > 0 {
+		verdict = "Damaged"
+	}
+	fmt.Fprintf(&text, "%s. Events read: %d. Vouched for by a checkpoint: %d. Covered by none: %d.\n", verdict, audit.Events, audit.Signed, audit.Events-audit.Signed)
+	return text.String()
+}
