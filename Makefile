@@ -5,7 +5,7 @@ TESTFLAGS ?=
 # For example: make run ARGS='--listen 127.0.0.1:9000'
 ARGS ?=
 
-.PHONY: build run test test-examples bench clean
+.PHONY: build run test test-examples test-browser bench clean
 
 build:
 	CGO_ENABLED=0 $(GO) build -ldflags '-X main.version=$(VERSION)' -o bin/seatledger ./cmd/seatledger
@@ -16,9 +16,13 @@ run: build
 test:
 	$(GO) test $(TESTFLAGS) ./...
 
-# Runs the example clients, which need python3, curl and openssl. Go cannot see when they change, hence -count.
+# Runs the example clients, which need python3, node, php, mono, curl and openssl. Go cannot see when they change, hence -count.
 test-examples:
 	$(GO) test -tags examples -count=1 $(TESTFLAGS) ./docs/examples/...
+
+# Drives the dashboard and the portal in Chromium: the one on the PATH, or the one that CHROMIUM names.
+test-browser:
+	$(GO) test -tags browser -count=1 -run Browser $(TESTFLAGS) ./http/internal/dashboard ./http/internal/portal
 
 bench: build
 	$(GO) run ./cmd/seatbench --binary bin/seatledger $(ARGS)

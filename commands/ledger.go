@@ -13,6 +13,7 @@ import (
 
 	"github.com/seatledger/seatledger/domain"
 	"github.com/seatledger/seatledger/internal/database"
+	"github.com/seatledger/seatledger/internal/signin"
 	"github.com/seatledger/seatledger/projections"
 )
 
@@ -20,6 +21,7 @@ import (
 type Ledger struct {
 	db      *database.DB
 	read    *projections.Store
+	signIns *signin.Store
 	logger  *slog.Logger
 	queues  queues
 	calls   callCounts
@@ -40,7 +42,7 @@ func New(db *database.DB, opts Options) *Ledger {
 	if opts.Logger == nil {
 		opts.Logger = slog.New(slog.DiscardHandler)
 	}
-	l := &Ledger{db: db, read: projections.New(db, opts.Clock), logger: opts.Logger}
+	l := &Ledger{db: db, read: projections.New(db, opts.Clock), signIns: signin.New(db), logger: opts.Logger}
 	l.metrics = newMetrics(l)
 	return l
 }

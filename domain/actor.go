@@ -5,7 +5,7 @@ import (
 	"strconv"
 )
 
-// Actor is who caused an event: one of the constants, or "credential/3".
+// Actor is who caused an event: one of the constants, "credential/3" or "member/2".
 type Actor string
 
 // The actors that hold no credential.
@@ -23,11 +23,14 @@ func (n CredentialNumber) Actor() Actor {
 	return Actor("credential/" + strconv.FormatInt(int64(n), 10))
 }
 
-// NameOf is the name of the credential that an actor stands for, or empty.
+// NameOf is the name of the credential or member that an actor stands for, or empty.
 func (c *Catalog) NameOf(a Actor) string {
 	stream, _ := ParseStream(string(a))
-	if k := c.Credential(CredentialNumber(stream.Number)); k != nil {
+	if k := c.Credential(CredentialNumber(stream.Number)); k != nil && k.Number.Actor() == a {
 		return k.Name
+	}
+	if m := find(c.Tenant.Members, func(m *Member) bool { return m.Number.Actor() == a }); m != nil {
+		return m.Name
 	}
 	return ""
 }

@@ -23,6 +23,7 @@ func (c *Catalog) Exists() bool { return c.Tenant.Slug != "" }
 func (s *State) editCatalog() *Catalog {
 	c := *s.Catalog
 	c.Products, c.Credentials = slices.Clone(c.Products), slices.Clone(c.Credentials)
+	c.Tenant.Members = slices.Clone(c.Tenant.Members)
 	s.Catalog = &c
 	return &c
 }

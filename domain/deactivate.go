@@ -9,6 +9,7 @@ type ReleaseCause string
 const (
 	ByClient     ReleaseCause = "client"
 	ByStaff      ReleaseCause = "staff"
+	ByPortal     ReleaseCause = "portal"
 	LicenseEnded ReleaseCause = "license_ended"
 	ByErasure    ReleaseCause = "erasure"
 )
@@ -54,9 +55,13 @@ func (s *State) release(stream Stream, n DeviceNumber) error {
 	return nil
 }
 
-func (e *SeatDeactivated) apply(s *State, stream Stream, _ time.Time) error {
+func (e *SeatDeactivated) apply(s *State, stream Stream, at time.Time) error {
 	before, _ := s.Devices.Get(DeviceRef{stream.License(), e.Device})
 	err := s.release(stream, e.Device)
+	if err == nil && e.Cause == ByPortal {
+		l := s.Licenses.edit(&s.journal, before.License)
+		l.PortalReleases = append(l.recentReleases(at), at)
+	}
 	if err == nil && e.Cause == LicenseEnded {
 		// A client that kept only its token must still be told of a refund.
 		s.Devices.edit(&s.journal, before.DeviceRef).Seat.Token = before.Seat.Token

@@ -25,6 +25,9 @@ type License struct {
 	// ExpiryNoted is whether the log already says that this expiry has passed.
 	ExpiryNoted bool `json:"expiry_noted,omitempty"`
 
+	// PortalReleases are the times at which the key's holder lately freed a seat.
+	PortalReleases []time.Time `json:"portal_releases,omitempty"`
+
 	SeatsUsed int `json:"seats_used"`
 	// LastDevice is the number of the newest device that the license has met.
 	LastDevice DeviceNumber `json:"last_device,omitempty"`

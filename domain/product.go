@@ -28,6 +28,8 @@ type ProductSettings struct {
 	LeaseSeconds int `json:"lease_seconds"`
 	// KeyMask shapes generated keys. When empty, the shape follows the APIs.
 	KeyMask Mask `json:"key_mask,omitempty"`
+	// PortalReleases is how many seats of a license its holder may free within [PortalWindow].
+	PortalReleases int `json:"portal_releases"`
 
 	// The rest apply to Licentra, apart from the template, which is iPEK's.
 	LicensePerMinute   int    `json:"license_per_minute"`
@@ -46,7 +48,7 @@ const MaxTemplateLength = 16_000
 // DefaultProductSettings switch on the protocols that need a credential.
 // The others need only a key, and vendors choose guessable keys.
 func DefaultProductSettings() ProductSettings {
-	return ProductSettings{APIs: []Protocol{Kiwicodes, IPEK, Kodester, Licentra}, LeaseSeconds: 900, LicensePerMinute: 10}
+	return ProductSettings{APIs: []Protocol{Kiwicodes, IPEK, Kodester, Licentra}, LeaseSeconds: 900, PortalReleases: 3, LicensePerMinute: 10}
 }
 
 // Serves reports whether the product's licenses exist to a protocol.
@@ -73,6 +75,7 @@ func (p ProductSettings) tidy() (ProductSettings, error) {
 	return p, cmp.Or(
 		CheckName("name", p.Name),
 		checkRange("lease_seconds", p.LeaseSeconds, 1, MaxLeaseSeconds),
+		checkRange("portal_releases", p.PortalReleases, 0, 100),
 		p.KeyMask.check("key_mask"),
 		checkRange("license_per_minute", p.LicensePerMinute, 1, 100),
 		checkLimit("app_per_minute", p.AppPerMinute, maxPerMinute),

@@ -14,6 +14,7 @@ type Tenant struct {
 	Name      string    `json:"name"`
 	CreatedAt time.Time `json:"created_at"`
 	TenantSettings
+	Members []Member `json:"members,omitempty"`
 }
 
 // TenantSettings are what can change about a tenant, apart from its name.

@@ -22,11 +22,13 @@ import (
 	"github.com/seatledger/seatledger/commands"
 	"github.com/seatledger/seatledger/domain"
 	"github.com/seatledger/seatledger/http/internal/chiave"
+	"github.com/seatledger/seatledger/http/internal/dashboard"
 	"github.com/seatledger/seatledger/http/internal/ipek"
 	"github.com/seatledger/seatledger/http/internal/kiwicodes"
 	"github.com/seatledger/seatledger/http/internal/kodester"
 	"github.com/seatledger/seatledger/http/internal/licentra"
 	"github.com/seatledger/seatledger/http/internal/native"
+	"github.com/seatledger/seatledger/http/internal/portal"
 	"github.com/seatledger/seatledger/http/internal/stripe"
 	"github.com/seatledger/seatledger/http/internal/wire"
 	"github.com/seatledger/seatledger/projections"
@@ -82,6 +84,8 @@ func New(ledger *commands.Ledger, config Config) (*Server, error) {
 		licentra.New(ledger),
 		chiave.New(ledger, guesses),
 		stripe.New(ledger),
+		dashboard.New(ledger, proxies),
+		portal.New(ledger, guesses),
 		native.New(ledger, exporter, feeds, s.isOperator),
 	}
 

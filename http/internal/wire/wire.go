@@ -88,11 +88,16 @@ func Fail(c *gin.Context, refuse func(*gin.Context, *Error), err error) {
 		panic(http.ErrAbortHandler)
 	}
 	e := Explain(c, err)
+	SetRetryAfter(c, e)
+	refuse(c, e)
+	c.Abort()
+}
+
+// SetRetryAfter adds the header for an error that has a time to wait.
+func SetRetryAfter(c *gin.Context, e *Error) {
 	if e.RetryAfter > 0 {
 		c.Header("Retry-After", strconv.FormatInt(int64((e.RetryAfter+time.Second-1)/time.Second), 10))
 	}
-	refuse(c, e)
-	c.Abort()
 }
 
 // Handle adapts a handler that returns its failure.

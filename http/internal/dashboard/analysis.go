@@ -1,0 +1,3 @@
+package dashboard
+
+func (d *dashboard) analysisRoutes() []route { return nil }

@@ -1,0 +1,104 @@
+package dashboard
+
+import (
+	"errors"
+	"net/http"
+	"net/netip"
+	"net/url"
+	"strings"
+	"time"
+
+	"github.com/seatledger/seatledger/domain"
+	"github.com/seatledger/seatledger/http/internal/wire"
+	"github.com/seatledger/seatledger/internal/signin"
+	"github.com/seatledger/seatledger/internal/throttle"
+	"github.com/seatledger/seatledger/projections"
+)
+
+// resume finds the member whose session the visit has, if any. A long stream
+// calls it again now and then, so that it ends with the session.
+func (d *dashboard) resume(v *visit) error {
+	if v.Member, v.session = nil, v.cookie(sessionCookie); v.session == "" {
+		return nil
+	}
+	who, err := d.ledger.SignIns().Session(v.ctx, v.session)
+	if errors.Is(err, signin.ErrUnknown) {
+		return nil
+	}
+	if err == nil {
+		v.Account, err = d.account(v, who)
+	}
+	if err != nil {
+		return err
+	}
+	v.Member, v.formToken = v.Catalog.Member(domain.MemberNumber(who.Member)), d.ledger.SignIns().FormToken(v.session)
+	v.call = wire.Call(v.c, v.Tenant, domain.MemberNumber(who.Member).Actor(), domain.Dashboard)
+	return nil
+}
+
+func (d *dashboard) account(v *visit, who signin.Who) (projections.Account, error) {
+	catalog, err := d.read.Catalog(v.ctx, projections.TenantID(who.Tenant))
+	return projections.Account{Tenant: projections.TenantID(who.Tenant), Catalog: catalog}, err
+}
+
+func (v *visit) who() signin.Who {
+	return signin.Who{Tenant: int32(v.Tenant), Member: int64(v.Member.Number)}
+}
+
+// askToSignIn sends the reader to the sign-in page, and afterwards back here.
+func (v *visit) askToSignIn() error {
+	if here := v.c.Request.URL; v.c.Request.Method == http.MethodGet && here.Path != root {
+		return v.redirect("/sign-in?next="+url.QueryEscape(strings.TrimPrefix(here.RequestURI(), root)), "")
+	}
+	return v.redirect("/sign-in", "")
+}
+
+// begin starts a session, and goes on to a page of the dashboard.
+func (d *dashboard) begin(v *visit, who signin.Who, next, notice string) error {
+	token, err := d.ledger.SignIns().NewSession(v.ctx, who)
+	if err != nil {
+		return err
+	}
+	v.setCookie(sessionCookie, token, int(signin.SessionLifetime.Seconds()))
+	if !strings.HasPrefix(next, "/") || strings.Contains(next, "..") || domain.CheckName("", next) != nil {
+		next = ""
+	}
+	return v.redirect(next, notice)
+}
+
+// attempts throttles the guessing of passwords. The tightest limit is on an
+// email from one address, so that a stranger cannot easily lock a member out.
+type attempts struct {
+	counter *throttle.Counter[attempt]
+}
+
+type attempt struct {
+	origin netip.Addr
+	email  string
+}
+
+const (
+	attemptWindow = 10 * time.Minute
+
+	attemptsForEmailFromOrigin = 10
+	attemptsFromOrigin         = 50
+	attemptsForEmail           = 100
+)
+
+func newAttempts() attempts { return attempts{throttle.New[attempt](attemptWindow)} }
+
+// take counts an attempt before it is made, so that many at once cannot slip through. succeeded takes it back.
+func (a attempts) take(v *visit, email string) (succeeded func(), _ error) {
+	origin, email := wire.Origin(v.c), "email "+domain.MatchEmail(email)
+	keys := []attempt{{origin, email}, {origin: origin}, {email: email}}
+	for i, limit := range []int{attemptsForEmailFromOrigin, attemptsFromOrigin, attemptsForEmail} {
+		if wait := a.counter.Wait(keys[i], limit, v.Now); wait > 0 {
+			return nil, wire.TooMany(wait, "Too many attempts. Try again in %d minutes.", int(wait.Minutes())+1)
+		}
+	}
+	return func() {
+		for _, key := range keys {
+			a.counter.Add(key, -1, v.Now)
+		}
+	}, nil
+}

@@ -1,0 +1,34 @@
+// Small comforts. Every page works without them.
+"use strict";
+{
+  // Times are drawn on the server, in the zone that this cookie names.
+  const zone = Intl.DateTimeFormat().resolvedOptions().timeZone;
+  if (zone) document.cookie = `tz=${encodeURIComponent(zone)}; path=/; max-age=31536000; samesite=lax`;
+
+  document.addEventListener("keydown", (event) => {
+    const search = document.getElementById("search");
+    if (event.key !== "/" || event.ctrlKey || event.metaKey || !search || event.target.closest("input, textarea, select")) return;
+    event.preventDefault();
+    search.select();
+  });
+
+  // <button data-copy="text" hidden> appears where the browser has a clipboard.
+  for (const button of navigator.clipboard ? document.querySelectorAll("[data-copy]") : []) {
+    button.hidden = false;
+    button.addEventListener("click", async () => {
+      await navigator.clipboard.writeText(button.dataset.copy);
+      const label = button.textContent;
+      button.textContent = "Copied";
+      setTimeout(() => (button.textContent = label), 1200);
+    });
+  }
+
+  // A double click must not issue two licenses.
+  document.addEventListener("submit", (event) => {
+    const form = event.target;
+    if (form.method !== "post" || event.defaultPrevented) return;
+    if (form.ariaBusy === "true") event.preventDefault();
+    form.ariaBusy = "true";
+    setTimeout(() => (form.ariaBusy = "false"), 3000);
+  });
+}
