@@ -1,0 +1,317 @@
+package dashboard
+
+import (
+	"cmp"
+	"fmt"
+	"html/template"
+	"strings"
+	"time"
+
+	"github.com/seatledger/seatledger/domain"
+	"github.com/seatledger/seatledger/http/internal/web"
+	"github.com/seatledger/seatledger/projections"
+)
+
+// eventLine is an event as a person would tell it.
+type eventLine struct {
+	Position projections.Position
+	Time     template.HTML
+	Text     string
+	// Tone is good, warn, bad, quiet or empty.
+	Tone   string
+	Reason string
+	// Source says who did it, where the sentence does not, and through which protocol.
+	Source string
+	// LicenseID is empty unless the event is about a license.
+	LicenseID string
+	License   domain.LicenseNumber
+	// Here is set on the license's own page, where the line need not name it.
+	Here bool
+}
+
+// eventLines tells each entry in a sentence. To an analyst it names nobody and no
+// device, but their entries must have been read without personal data.
+func (v *visit) eventLines(entries []projections.Entry) []eventLine {
+	lines := make([]eventLine, len(entries))
+	for i := range entries {
+		e := &entries[i]
+		stream, _ := domain.ParseStream(e.Stream) // the entry was decoded with it
+		t := telling{v: v, entry: e, stream: stream}
+		t.line = eventLine{Position: e.Position, Time: v.When(e.At), LicenseID: e.LicenseID, License: stream.License()}
+		t.line.Text = t.sentence() + "."
+		t.line.Source = t.source()
+		lines[i] = t.line
+	}
+	return lines
+}
+
+// telling is one entry on its way to a line.
+type telling struct {
+	v      *visit
+	entry  *projections.Entry
+	stream domain.Stream
+	line   eventLine
+	// saidWho is whether the sentence names the actor.
+	saidWho bool
+}
+
+func (t *telling) sentence() string {
+	for _, tell := range []func() string{t.aboutSeat, t.aboutLicense, t.aboutCustomer, t.aboutTenant} {
+		if text := tell(); text != "" {
+			return text
+		}
+	}
+	return strings.TrimSuffix(web.Sentence(plainName(t.entry.Type)+t.changes(": ")), ".")
+}
+
+// plainName turns a name such as "member.role_changed" into words.
+var plainName = strings.NewReplacer(".", " ", "_", " ").Replace
+
+// did starts a sentence with the actor.
+func (t *telling) did(format string, args ...any) string {
+	t.saidWho = true
+	who, named := t.v.actorName(domain.Actor(t.entry.Actor))
+	if !named {
+		who = strings.TrimSuffix(web.Sentence(who), ".")
+	}
+	return who + " " + fmt.Sprintf(format, args...)
+}
+
+// actorName says who an actor is. named is whether that is a person's own name.
+func (v *visit) actorName(actor domain.Actor) (_ string, named bool) {
+	switch actor {
+	case domain.Operator:
+		return "the operator", false
+	case domain.System:
+		return "the server", false
+	case domain.KeyHolder:
+		return "the key’s holder", false
+	}
+	kind, number, _ := strings.Cut(string(actor), "/")
+	switch name := v.Catalog.NameOf(actor); {
+	case name == "" || !v.May(domain.Support):
+		return strings.TrimSpace(kind + " " + number), false
+	case kind == "member":
+		return name, true
+	default:
+		return "the " + kind + " “" + name + "”", false
+	}
+}
+
+var protocolWords = map[domain.Protocol]string{
+	domain.Kiwicodes: "Kiwicodes", domain.IPEK: "iPEK", domain.Kodester: "Kodester", domain.Licentra: "Licentra", domain.Chiave: "Chiave",
+	domain.Stripe: "Stripe", domain.Native: "the native API", domain.Portal: "the portal", domain.Dashboard: "the dashboard", domain.CLI: "the command line",
+}
+
+func (t *telling) source() string {
+	var parts []string
+	if actor := domain.Actor(t.entry.Actor); !t.saidWho && actor != domain.System {
+		who, _ := t.v.actorName(actor)
+		parts = append(parts, "by "+who)
+	}
+	if via := domain.Protocol(t.entry.Via); via != domain.Internal && t.entry.Actor != string(domain.System) {
+		parts = append(parts, "through "+cmp.Or(protocolWords[via], t.entry.Via))
+	}
+	return strings.Join(parts, " ")
+}
+
+// mark gives the line its tone and the reason that was given.
+func (t *telling) mark(tone string, why domain.Remark) { t.line.Tone, t.line.Reason = tone, why.Reason }
+
+// deviceName is a device's id, or its number where the id is erased or not for this reader.
+func (v *visit) deviceName(id string, n domain.DeviceNumber) string {
+	if id == "" || !v.May(domain.Support) {
+		return fmt.Sprintf("Device %d", n)
+	}
+	return id
+}
+
+func (t *telling) productName(n domain.ProductNumber) string {
+	if p := t.v.Catalog.Product(n); p != nil {
+		return cmp.Or(p.Name, p.Slug)
+	}
+	return fmt.Sprintf("product %d", n)
+}
+
+// termDay is a day of a license's term, which counts in UTC.
+func termDay(t time.Time) string { return t.UTC().Format("2 Jan 2006") }
+
+var denialWords = map[domain.Reason]string{
+	domain.NoSeatsFree: "every seat was taken", domain.DeviceBlacklisted: "it was blacklisted", domain.DeviceNotAllowed: "it was not on the license’s list",
+	domain.ForeignToken: "it showed another device’s activation token", domain.Expired: "the license had expired",
+}
+
+func (t *telling) aboutSeat() string {
+	device := t.v.deviceName(t.entry.Device, domain.DeviceOf(t.entry.Payload))
+	switch e := t.entry.Payload.(type) {
+	case *domain.SeatActivated:
+		t.line.Tone = "good"
+		if via := domain.Protocol(t.entry.Via); via == domain.Dashboard || via == domain.CLI {
+			return t.did("gave a seat to %s", device)
+		}
+		if user := e.Personal.UserName; user != "" {
+			return device + " took a seat for " + user
+		}
+		return device + " took a seat"
+	case *domain.SeatRefreshed:
+		return device + " activated again and kept its seat"
+	case *domain.SeatHeartbeat:
+		t.line.Tone = "quiet"
+		return device + " sent a heartbeat"
+	case *domain.SeatDenied:
+		t.line.Tone = "bad"
+		return device + " was denied a seat: " + cmp.Or(denialWords[e.Reason], "the license was "+plainName(string(e.Reason)))
+	case *domain.SeatLapsed:
+		t.line.Tone = "warn"
+		return device + " went silent, and its seat lapsed at " + e.Deadline.In(t.v.Zone).Format("15:04 on 2 Jan")
+	case *domain.SeatLeaseChanged:
+		if e.Lease == 0 {
+			return device + " now keeps its seat without heartbeats"
+		}
+		return device + " now loses its seat after " + web.Span(time.Duration(e.Lease)*time.Second) + " without a heartbeat"
+	case *domain.SeatDeactivated:
+		t.mark("", e.Personal)
+		switch e.Cause {
+		case domain.ByClient:
+			return device + " gave up its seat"
+		case domain.LicenseEnded:
+			return device + " lost its seat because the license ended"
+		case domain.ByErasure:
+			return device + " lost its seat because the customer was erased"
+		}
+		return t.did("freed the seat of %s", device)
+	case *domain.DeviceListed:
+		t.mark("bad", e.Personal.Remark)
+		return t.did("blacklisted %s", cmp.Or(e.Personal.Device, "a device"))
+	case *domain.DeviceUnlisted:
+		t.mark("", e.Personal.Remark)
+		return t.did("took %s off the blacklist", cmp.Or(e.Personal.Device, "a device"))
+	}
+	return ""
+}
+
+// causeWords complete "suspended …".
+func causeWords(cause domain.Cause) string {
+	return cmp.Or(map[domain.Cause]string{
+		domain.ByHand: "by hand", domain.FailedPayment: "for a failed payment", domain.Cancellation: "for a cancelled subscription",
+		domain.Dispute: "for a disputed payment",
+	}[cause], "for "+plainName(string(cause)))
+}
+
+func (t *telling) aboutLicense() string {
+	switch e := t.entry.Payload.(type) {
+	case *domain.LicenseIssued:
+		t.line.Tone = "good"
+		seat, term := "seat", "with no expiry"
+		if e.Floating {
+			seat = "floating seat"
+		}
+		if !e.ExpiresAt.IsZero() {
+			term = "until " + termDay(e.ExpiresAt)
+		}
+		return t.did("issued a license for %s: %s, %s", t.productName(e.Product), web.Count(e.MaxSeats, seat), term)
+	case *domain.LicenseChanged:
+		t.mark("", e.Personal.Remark)
+		return t.did("changed %s", cmp.Or(t.changes(""), "the notes"))
+	case *domain.LicenseRenewed:
+		t.mark("good", e.Personal)
+		return t.did("renewed the license until %s", termDay(e.ExpiresAt))
+	case *domain.LicenseSuspended:
+		if t.mark("warn", e.Personal); e.Cause == domain.ByHand {
+			return t.did("suspended the license")
+		}
+		return t.did("suspended the license %s", causeWords(e.Cause))
+	case *domain.LicenseResumed:
+		if t.mark("good", e.Personal); e.Cause == domain.ByHand {
+			return t.did("resumed the license")
+		}
+		return t.did("lifted the suspension %s", causeWords(e.Cause))
+	case *domain.LicenseRevoked:
+		t.mark("bad", e.Personal)
+		return t.did("revoked the license")
+	case *domain.LicenseRefunded:
+		t.mark("bad", e.Personal)
+		return t.did("marked the license as refunded")
+	case *domain.LicenseDeleted:
+		t.mark("bad", e.Personal)
+		return t.did("deleted the license")
+	case *domain.LicenseExpired:
+		t.line.Tone = "warn"
+		return "The license expired on " + termDay(e.ExpiredAt)
+	case *domain.LicenseErased:
+		return t.did("erased the license’s notes and device ids")
+	case *domain.LicenseAssigned:
+		if e.Customer != e.OldCustomer {
+			return t.did("gave the license to customer %d", e.Customer)
+		}
+		return t.did("made the license out to %s", cmp.Or(contactWords(e.Personal), "its customer"))
+	}
+	return ""
+}
+
+func contactWords(c domain.Contact) string { return cmp.Or(c.Name, c.Company, c.Email) }
+
+func (t *telling) aboutCustomer() string {
+	numbered := fmt.Sprintf("customer %d", t.stream.Number)
+	switch e := t.entry.Payload.(type) {
+	case *domain.CustomerCreated:
+		if name := contactWords(e.Personal); name != "" {
+			return t.did("added the customer %s", name)
+		}
+		return t.did("added %s", numbered)
+	case *domain.CustomerChanged:
+		return t.did("changed the details of %s%s", numbered, t.changes(": "))
+	case *domain.CustomerErased:
+		t.mark("bad", e.Personal)
+		return t.did("erased the personal data of %s", numbered)
+	case *domain.PaymentNoted:
+		return "The payment provider reported “" + plainName(e.Kind) + "”"
+	}
+	return ""
+}
+
+func (t *telling) aboutTenant() string {
+	name := func(actor domain.Actor) string { who, _ := t.v.actorName(actor); return who }
+	switch e := t.entry.Payload.(type) {
+	case *domain.TenantCreated:
+		return t.did("created the tenant %s", e.Slug)
+	case *domain.TenantChanged:
+		return t.did("changed the tenant’s settings%s", t.changes(": "))
+	case *domain.ProductCreated:
+		return t.did("added the product %s", cmp.Or(e.Settings.Name, e.Slug))
+	case *domain.ProductChanged:
+		return t.did("changed the product %s%s", t.productName(e.Product), t.changes(": "))
+	case *domain.ProductSuspended:
+		t.line.Tone = "bad"
+		return fmt.Sprintf("%s was suspended for going past its quota of %s", t.productName(e.Product), web.Count(e.Quota, "monthly call"))
+	case *domain.CredentialCreated:
+		return t.did("created %s for %s", name(e.Credential.Actor()), cmp.Or(protocolWords[e.Kind], string(e.Kind)))
+	case *domain.CredentialRotated:
+		return t.did("rotated %s", name(e.Credential.Actor()))
+	case *domain.CredentialRevoked:
+		t.line.Tone = "warn"
+		return t.did("revoked %s", name(e.Credential.Actor()))
+	case *domain.MemberInvited:
+		return t.did("invited %s with the role %s", name(e.Member.Actor()), e.Role)
+	case *domain.MemberRoleChanged:
+		return t.did("changed the role of %s from %s to %s", name(e.Member.Actor()), e.OldRole, e.Role)
+	case *domain.MemberReset:
+		return t.did("made a password link for %s", name(e.Member.Actor()))
+	case *domain.MemberRemoved:
+		t.line.Tone = "warn"
+		return t.did("removed %s", name(e.Member.Actor()))
+	case *domain.CallsCounted:
+		if t.line.Tone = "quiet"; e.Product != 0 {
+			return web.Count(e.Calls, "call") + " counted toward the quota of " + t.productName(e.Product)
+		}
+		return web.Count(e.Calls, "call") + " counted toward the monthly quota"
+	case *domain.ChecksCounted:
+		t.line.Tone = "quiet"
+		var checks int64
+		for _, triple := range e.Checks {
+			checks += triple[2]
+		}
+		return web.Count(checks, "license check") + " counted"
+	}
+	return ""
+}
