@@ -33,6 +33,9 @@ type Search struct {
 // segmentBits is how the index of routine events is cut; see the migration that makes it.
 const segmentBits = 18
 
+// shortRange events, such as a live feed asks for, are quicker to read than a busy stream's whole segment.
+const shortRange = 4096
+
 // Search returns the first events that match, up to the limit.
 func (s *Store) Search(ctx context.Context, q database.Querier, search Search) ([]Event, error) {
 	sql, args := search.sql()
@@ -112,18 +115,25 @@ func (search Search) sql() (string, []any) {
 		if !s.Routine {
 			break
 		}
+		routine, position := inSegment, "e.position + 0"
+		if int64(s.To-s.After)*int64(len(s.Streams)) <= shortRange {
+			routine, position = `e.type || '' IS NULL AND (e.position >> 18)::integer = segment`, "e.position"
+		}
 		// The segments come in order, and each is sorted, so the limit stops at the first that fills it.
 		sql = `SELECT * FROM ((` + sql + `) UNION ALL (
 			SELECT e.* FROM generate_series(` + s.arg(int32(first>>segmentBits), "integer") + `, ` + s.arg(int32(last>>segmentBits), "integer") + `, ` + step + `) AS segment,
 			LATERAL (SELECT e.* FROM ` + streams + `, LATERAL (
 				SELECT e.body, e.position FROM events e
-				WHERE ` + inSegment + ` AND e.stream = w.stream AND ` + s.where("e.position + 0", anyType, anyActor) + ` OFFSET 0
+				WHERE ` + routine + ` AND e.stream = w.stream AND ` + s.where(position, anyType, anyActor) + ` OFFSET 0
 			) e` + s.tail + `) e` + limit + `
 		)) e` + s.tail
 	case s.Routine:
 		sql = `SELECT e.body FROM events e WHERE ` + s.where("e.position", anyType, anyActor) + s.tail
 	case s.Types != nil:
-		sql = s.each(`unnest(`+s.arg(s.Types, "text[]")+`) AS w (type)`, "e.type = w.type AND "+s.where("e.position", "e.type || ''", "e.actor"))
+		// Testing the type a second time would make the planner expect so few events that it sorts them all.
+		types := s.arg(s.Types, "text[]")
+		s.Types = nil
+		sql = s.each(`unnest(`+types+`) AS w (type)`, "e.type = w.type AND "+s.where("e.position", "", "e.actor"))
 	default:
 		sql = `SELECT e.body FROM events e WHERE e.type IS NOT NULL AND ` + s.where("e.position", "e.type", "e.actor") + s.tail
 	}

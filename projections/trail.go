@@ -83,6 +83,12 @@ func (s *Store) plan(ctx context.Context, tenant TenantID, f TrailFilter) (searc
 	}
 	byActorAlone := f.Actor != "" && search.Streams == nil
 	search.Routine = !f.SkipHeartbeats && (f.Types == nil && !byActorAlone || slices.Contains(f.Types, domain.HeartbeatType))
+	if f.SkipHeartbeats && search.Types == nil && search.Streams == nil && f.Actor == "" {
+		// No index has just the other events in order, but each type has one.
+		for _, kind := range domain.EventTypes() {
+			search.Types = append(search.Types, string(kind))
+		}
+	}
 	return search, nil
 }
 
