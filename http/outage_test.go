@@ -12,16 +12,6 @@ import (
 	"github.com/seatledger/seatledger/internal/testkit"
 )
 
-// alterer returns a function that alters the server's database and drops its connections, as a failover would.
-func alterer(t *testing.T, s *testkit.Server) func(clause string) {
-	t.Helper()
-	outside, name := testdb.URL(t), regexp.MustCompile(`test_[a-z0-9]+`).FindString(s.Options.DatabaseURL)
-	return func(clause string) {
-		testdb.Exec(t, outside, "ALTER DATABASE "+name+" "+clause)
-		testdb.Exec(t, outside, `SELECT pg_terminate_backend(pid, 10000) FROM pg_stat_activity WHERE datname = $1`, name)
-	}
-}
-
 // settles repeats a call, which meanwhile may only be a 503, until its answer holds a text.
 func settles(t *testing.T, call func() testkit.Response, text string) (r testkit.Response) {
 	t.Helper()
@@ -38,10 +28,9 @@ func TestChecksAnswerOnAReadOnlyDatabase(t *testing.T) {
 	s := testkit.Start(t, testkit.Options{})
 	owner, app := sell(s)
 	app.Post("/license/activate", seat).Expect(200)
-	alter := alterer(t, s)
 	release := func() testkit.Response { return app.Post("/license/deactivate", seat) }
 
-	alter("SET default_transaction_read_only = on")
+	testdb.Alter(t, s.Options.DatabaseURL, "SET default_transaction_read_only = on")
 	refused := settles(t, release, "read-only")
 	refused.Is(503, `{"error": "The database is read-only at the moment. Nothing was changed.", "code": 503, "details": null}`)
 	require.Equal(t, "5", refused.Header.Get("Retry-After"))
@@ -54,7 +43,7 @@ func TestChecksAnswerOnAReadOnlyDatabase(t *testing.T) {
 	require.Equal(t, "Active", app.Get(check).Text("status"), "a server can also start on a read-only database")
 	cold.Get("/readyz").Expect(200)
 
-	alter("RESET default_transaction_read_only")
+	testdb.Alter(t, s.Options.DatabaseURL, "RESET default_transaction_read_only")
 	settles(t, release, "Deactivated")
 }
 
@@ -65,9 +54,8 @@ func TestAnOutageIsNeverAVerdict(t *testing.T) {
 	app.Post("/license/activate", seat).Expect(200)
 	license := "/licenses/" + owner.Get("/licenses").Text("licenses.0.id")
 	unseen := owner.NewKiwicodes().On(s.Client)
-	alter := alterer(t, s)
 
-	alter("ALLOW_CONNECTIONS false")
+	testdb.Alter(t, s.Options.DatabaseURL, "ALLOW_CONNECTIONS false")
 	// The first round finds credentials in the cache, and the second does not.
 	for _, pause := range []time.Duration{0, time.Second} {
 		time.Sleep(pause)
@@ -88,7 +76,7 @@ func TestAnOutageIsNeverAVerdict(t *testing.T) {
 	s.Get("/healthz").Expect(200)
 	s.WithToken(testkit.OperatorToken).Get("/metrics").Expect(200)
 
-	alter("ALLOW_CONNECTIONS true")
+	testdb.Alter(t, s.Options.DatabaseURL, "ALLOW_CONNECTIONS true")
 	settles(t, func() testkit.Response { return s.Get("/readyz") }, "ok\n")
 	settles(t, func() testkit.Response { return app.Post("/license/heartbeat", seat) }, `"status":"OK"`)
 	require.Contains(t, s.Log(), "level=ERROR")

@@ -86,3 +86,14 @@ func Open(t testing.TB, url string) *database.DB {
 	t.Cleanup(db.Close)
 	return db
 }
+
+// Alter runs ALTER DATABASE with a clause, and drops the database's connections, as a failover would.
+func Alter(t testing.TB, url, clause string) {
+	t.Helper()
+	server, err := cluster()
+	require.NoError(t, err)
+	config, err := pgx.ParseConfig(url)
+	require.NoError(t, err)
+	Exec(t, server.URL(), "ALTER DATABASE "+config.Database+" "+clause)
+	Exec(t, server.URL(), `SELECT pg_terminate_backend(pid, 10000) FROM pg_stat_activity WHERE datname = $1`, config.Database)
+}

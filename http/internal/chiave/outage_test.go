@@ -1,7 +1,6 @@
 package chiave_test
 
 import (
-	"regexp"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -10,17 +9,10 @@ import (
 	"github.com/seatledger/seatledger/internal/testkit"
 )
 
-// alterDatabase also drops the server's connections, as a failover would.
-func (v vendor) alterDatabase(clause string) {
-	outside, name := testdb.URL(v.T), regexp.MustCompile(`test_[a-z0-9]+`).FindString(v.server.Options.DatabaseURL)
-	testdb.Exec(v.T, outside, "ALTER DATABASE "+name+" "+clause)
-	testdb.Exec(v.T, outside, `SELECT pg_terminate_backend(pid, 10000) FROM pg_stat_activity WHERE datname = $1`, name)
-}
-
 func TestReadsAnswerOnAReadOnlyDatabase(t *testing.T) {
 	v := newVendor(t, nil)
 	v.sell("KEY-1", nil)
-	v.alterDatabase("SET default_transaction_read_only = on")
+	testdb.Alter(t, v.server.Options.DatabaseURL, "SET default_transaction_read_only = on")
 	shop := v.shop.at(v.server.Twin(), "acme")
 	validates(shop.validate("KEY-1"))
 	require.Equal(t, "ACTIVE", shop.info("KEY-1").Text("status"))
@@ -33,7 +25,7 @@ func TestAnOutageIsNeverAVerdict(t *testing.T) {
 	v := newVendor(t, nil)
 	v.sell("KEY-1", nil)
 	validates(v.validate("KEY-1"))
-	v.alterDatabase("ALLOW_CONNECTIONS false")
+	testdb.Alter(t, v.server.Options.DatabaseURL, "ALLOW_CONNECTIONS false")
 	for _, c := range []client{v.shop, v.as("unseen"), v.shop.at(v.server, "unseen")} {
 		for _, r := range c.everything("KEY-1") {
 			fails(r, 503, "The database is unavailable. Try again shortly.")

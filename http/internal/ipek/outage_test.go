@@ -2,7 +2,6 @@ package ipek_test
 
 import (
 	"net/http"
-	"regexp"
 	"testing"
 	"time"
 
@@ -11,13 +10,6 @@ import (
 	"github.com/seatledger/seatledger/internal/testdb"
 	"github.com/seatledger/seatledger/internal/testkit"
 )
-
-// alter changes the server's database and drops its connections, as a failover would.
-func (v vendor) alter(clause string) {
-	outside, name := testdb.URL(v.T), regexp.MustCompile(`test_[a-z0-9]+`).FindString(v.server.Options.DatabaseURL)
-	testdb.Exec(v.T, outside, "ALTER DATABASE "+name+" "+clause)
-	testdb.Exec(v.T, outside, `SELECT pg_terminate_backend(pid, 10000) FROM pg_stat_activity WHERE datname = $1`, name)
-}
 
 // reconnected repeats a call while the server is finding its connections dead.
 func reconnected(call func() testkit.Response) (r testkit.Response) {
@@ -32,13 +24,13 @@ func TestChecksAnswerOnAReadOnlyDatabase(t *testing.T) {
 	v := newVendor(t)
 	number, _ := v.sell("CODE-1", nil)
 	grants(v.activate("CODE-1", pc1), number)
-	v.alter("SET default_transaction_read_only = on")
+	testdb.Alter(t, v.server.Options.DatabaseURL, "SET default_transaction_read_only = on")
 	grants(reconnected(func() testkit.Response { return v.check(number, pc1) }), number)
 
 	v.token = "not used up by a failure"
 	release := func() testkit.Response { return v.deactivate(number, pc1) }
 	fails(reconnected(release), http.StatusServiceUnavailable, "read-only")
-	v.alter("RESET default_transaction_read_only")
+	testdb.Alter(t, v.server.Options.DatabaseURL, "RESET default_transaction_read_only")
 	answers(reconnected(release), object{"activationCode": "CODE-1", "alternativeEmail": ""})
 }
 
@@ -50,12 +42,12 @@ func TestAnOutageOrAFaultIsNeverAVerdict(t *testing.T) {
 	fails(v.activate("CODE-1", pc1), http.StatusInternalServerError, "Request id")
 	testdb.Exec(t, v.server.Options.DatabaseURL, `ALTER TABLE misplaced RENAME TO devices`)
 
-	v.alter("ALLOW_CONNECTIONS false")
+	testdb.Alter(t, v.server.Options.DatabaseURL, "ALLOW_CONNECTIONS false")
 	for _, r := range []testkit.Response{v.activate("CODE-1", pc1), v.check(number, pc1), v.deactivate(number, pc1)} {
 		fails(r, http.StatusServiceUnavailable, "unavailable")
 		require.Equal(t, "1", r.Header.Get("Retry-After"))
 	}
 	v.Get("/licensing/api/webapi/Status/Get").Expect(http.StatusOK)
-	v.alter("ALLOW_CONNECTIONS true")
+	testdb.Alter(t, v.server.Options.DatabaseURL, "ALLOW_CONNECTIONS true")
 	grants(reconnected(func() testkit.Response { return v.check(number, pc1) }), number)
 }

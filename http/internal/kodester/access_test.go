@@ -1,7 +1,6 @@
 package kodester_test
 
 import (
-	"regexp"
 	"testing"
 	"time"
 
@@ -124,11 +123,6 @@ func TestTroubleWithTheDatabaseIsNeverAVerdict(t *testing.T) {
 	testdb.Exec(t, url, `ALTER TABLE misplaced RENAME TO devices`)
 	failure{500, "SERVER_ERROR", "Something went wrong on the server. Request id: " + r.Header.Get("X-Request-Id") + "."}.answers(r)
 
-	outside, name := testdb.URL(t), regexp.MustCompile(`test_[a-z0-9]+`).FindString(url)
-	alter := func(clause string) {
-		testdb.Exec(t, outside, "ALTER DATABASE "+name+" "+clause)
-		testdb.Exec(t, outside, `SELECT pg_terminate_backend(pid, 10000) FROM pg_stat_activity WHERE datname = $1`, name)
-	}
 	// Until the dropped connections have been replaced, a call may be a 503 of another kind.
 	settles := func(text string, call func() testkit.Response) (r testkit.Response) {
 		require.EventuallyWithT(t, func(c *assert.CollectT) {
@@ -139,7 +133,7 @@ func TestTroubleWithTheDatabaseIsNeverAVerdict(t *testing.T) {
 		return r
 	}
 
-	alter("SET default_transaction_read_only = on")
+	testdb.Alter(t, url, "SET default_transaction_read_only = on")
 	failure{503, "SERVER_ERROR", "The database is read-only at the moment. Nothing was changed."}.answers(
 		settles("read-only", func() testkit.Response { return s.activate(named("b.example.com")) }),
 		settles("read-only", func() testkit.Response { return s.deactivate(named("a.example.com")) }))
@@ -148,12 +142,12 @@ func TestTroubleWithTheDatabaseIsNeverAVerdict(t *testing.T) {
 	settles("success", func() testkit.Response { return s.verifyPurchase(purchaseCode) })
 	settles("success", func() testkit.Response { return s.checkPurchase(purchaseCode) })
 
-	alter("ALLOW_CONNECTIONS false")
+	testdb.Alter(t, url, "ALLOW_CONNECTIONS false")
 	for _, r := range append(s.everyCall(), appOn(s.server.Client, "not-in-the-cache").verify(named(""))) {
 		failure{503, "SERVER_ERROR", "The database is unavailable. Try again shortly."}.answers(r)
 		require.Equal(t, "1", r.Header.Get("Retry-After"))
 	}
-	alter("ALLOW_CONNECTIONS true")
-	alter("RESET default_transaction_read_only")
+	testdb.Alter(t, url, "ALLOW_CONNECTIONS true")
+	testdb.Alter(t, url, "RESET default_transaction_read_only")
 	settles("success", func() testkit.Response { return s.activate(named("b.example.com")) })
 }

@@ -1,7 +1,6 @@
 package licentra_test
 
 import (
-	"regexp"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -9,18 +8,11 @@ import (
 	"github.com/seatledger/seatledger/internal/testdb"
 )
 
-// alterDatabase also drops the server's connections, as a failover would.
-func (v vendor) alterDatabase(clause string) {
-	outside, name := testdb.URL(v.T), regexp.MustCompile(`test_[a-z0-9]+`).FindString(v.server.Options.DatabaseURL)
-	testdb.Exec(v.T, outside, "ALTER DATABASE "+name+" "+clause)
-	testdb.Exec(v.T, outside, `SELECT pg_terminate_backend(pid, 10000) FROM pg_stat_activity WHERE datname = $1`, name)
-}
-
 func TestValidationOnAReadOnlyDatabase(t *testing.T) {
 	v := newVendor(t, unlimited, object{"monthly_validations": 2})
 	v.sell("KEY-1", object{"device_lock": true, "seats": []object{{"device": "pc-1"}}})
 	v.sell("FREE", object{"device_lock": true})
-	v.alterDatabase("SET default_transaction_read_only = on")
+	testdb.Alter(t, v.server.Options.DatabaseURL, "SET default_transaction_read_only = on")
 	a := v.on(v.server.Twin())
 
 	valid(a.validateOn("KEY-1", "pc-1"))
@@ -34,7 +26,7 @@ func TestAnOutageIsNeverAVerdict(t *testing.T) {
 	v := newVendor(t, nil, nil)
 	v.sell("KEY-1", nil)
 	valid(v.validate("KEY-1"))
-	v.alterDatabase("ALLOW_CONNECTIONS false")
+	testdb.Alter(t, v.server.Options.DatabaseURL, "ALLOW_CONNECTIONS false")
 	for _, fields := range []object{nil, {"licenseKey": "NO-SUCH-KEY"}, {"appId": unknownApp}, {"apiSecret": "unseen"}} {
 		r := v.send(fields)
 		fails(r, 503, "The database is unavailable. Try again shortly.")
