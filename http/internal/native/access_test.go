@@ -1,9 +1,12 @@
 package native_test
 
 import (
+	"fmt"
+	"net/http"
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/require"
 
@@ -54,6 +57,19 @@ var everyRoute = []struct {
 	{"GET /blacklist", "support", 200, nil},
 	{"DELETE /blacklist/:device", "support", 200, object{"reason": "private"}},
 	{"GET /events", "analyst", 200, nil},
+	{"GET /events/stream", "analyst", 200, nil},
+	{"GET /export", "analyst", 200, nil},
+	{"GET /seats", "analyst", 200, nil},
+	{"GET /reports/usage", "analyst", 200, nil},
+	{"GET /reports/idle", "analyst", 200, nil},
+	{"POST /replays", "analyst", 200, object{"product": "stocked", "max_seats": 1}},
+	{"GET /checkpoint", "analyst", 200, nil},
+	{"GET /checkpoint/key", "analyst", 200, nil},
+	{"GET /proofs/inclusion?position=1", "analyst", 200, nil},
+	{"GET /proofs/consistency?old_size=1", "analyst", 200, nil},
+	{"POST /verify", "analyst", 200, object{}},
+	{"POST /rebuild", "owner", 200, object{}},
+	{"POST /customers/:id/erase", "support", 200, object{"reason": "private"}},
 }
 
 // stocked is a vendor with one of everything. Each key and piece of personal data holds the word "private".
@@ -90,7 +106,27 @@ func stock(v vendor) stocked {
 func (s stocked) send(c testkit.Client, line string, body any) testkit.Response {
 	s.T.Helper()
 	method, path, _ := strings.Cut(s.paths.Replace(line), " ")
+	if method == http.MethodGet {
+		return peek(c, path)
+	}
 	return c.Do(method, path, body)
+}
+
+// peek is a GET that takes only the head of an answer that would never end.
+func peek(c testkit.Client, path string) testkit.Response {
+	c.T.Helper()
+	c.HTTP = &http.Client{Transport: hangUp{c.HTTP.Transport}}
+	return c.Get(path)
+}
+
+type hangUp struct{ http.RoundTripper }
+
+func (h hangUp) RoundTrip(r *http.Request) (*http.Response, error) {
+	response, err := h.RoundTripper.RoundTrip(r)
+	if err == nil && response.Header.Get("Content-Type") == "text/event-stream" {
+		err, response.Body = response.Body.Close(), http.NoBody
+	}
+	return response, err
 }
 
 // caller is the client that the route is open to.
@@ -105,7 +141,8 @@ func TestEveryRouteIsListedHere(t *testing.T) {
 	t.Parallel()
 	var lines []string
 	for _, route := range everyRoute {
-		lines = append(lines, route.line)
+		line, _, _ := strings.Cut(route.line, "?")
+		lines = append(lines, line)
 	}
 	require.ElementsMatch(t, native.Routes(), lines)
 }
@@ -161,22 +198,29 @@ func TestAnAnalystSeesNoKeyAndNoPersonalData(t *testing.T) {
 	look := func() {
 		for _, route := range everyRoute {
 			if route.role == "analyst" {
-				body := s.send(analyst.Client, route.line, nil).Expect(200).Body
+				body := s.send(analyst.Client, route.line, route.body).Expect(200).Body
 				require.NotContains(t, body, "private", route.line)
 				require.NotContains(t, body, "127.0.0.1", route.line)
 			}
 		}
+		for _, line := range []string{"GET /export?format=csv", "GET /reports/usage?format=csv", "GET /reports/idle?days=1", "GET /seats?as_of=" + start, "GET /licenses/:id?as_of=" + start} {
+			require.NotRegexp(t, `private|127\.0\.0\.1`, s.send(analyst.Client, line, nil).Expect(200).Body, line)
+		}
+		for l, n := listen(analyst, "after=0"), s.head(); n > 0; n-- {
+			require.NotRegexp(t, `private|127\.0\.0\.1`, fmt.Sprint(l.next()))
+		}
 	}
+	s.clock.Advance(48 * time.Hour) // so that there are idle seats to list
 	look()
-	for _, route := range everyRoute {
+	for _, route := range everyRoute[:len(everyRoute)-1] { // the last erases what there is to hide
 		s.send(s.caller(route.role), route.line, route.body).Expect(route.status)
 	}
 	look()
-	for _, filter := range []string{"/licenses?key=a", "/licenses?email=a", "/licenses?device=a", "/customers?email=a", "/events?device=a"} {
+	for _, filter := range []string{"/licenses?key=a", "/licenses?email=a", "/licenses?device=a", "/customers?email=a", "/events?device=a", "/events/stream?device=a", "/export?format=csv&personal=true"} {
 		refused(analyst.Get(filter), 403, "analyst cannot use")
 	}
 
-	events := s.Get("/events").Body
+	events := s.Get("/events").Body + s.Get("/export?format=csv&personal=true").Body
 	require.Contains(t, events, "private-pc")
 	for _, secret := range []string{"private-key", "private-code", "private-token", "private-secret", s.Token} {
 		require.NotContains(t, events, secret, "not even an owner finds a secret among the events")
@@ -213,6 +257,12 @@ func TestATenantCanNeitherSeeNorTouchAnother(t *testing.T) {
 	require.Empty(t, rival.Get("/customers?email=private@example.com").List("customers"))
 	require.Empty(t, rival.Get("/events?device=private-pc").List("events"))
 	refused(rival.Get("/events?license="+license.Text("id")), 404, "no such license")
+	for _, path := range []string{"/events/stream", "/seats", "/reports/usage", "/reports/idle"} {
+		refused(rival.Get(path+"?license="+license.Text("id")), 404, "no such license")
+	}
+	refused(rival.Post("/replays", object{"license": license.Text("id")}), 404, "no such license")
+	refused(rival.Post("/replays", object{"product": "stocked"}), 422, "product")
+	require.Zero(t, rival.Get("/reports/usage").Int("total.denials"))
 	refused(rival.Get("/events?customer="+license.Text("customer.id")), 404, "no such customer")
 	refused(rival.Post("/licenses", object{"product": "stocked"}), 422, "product")
 	require.Zero(t, rival.Get("/quota").Int("calls"))

@@ -73,6 +73,13 @@ func badValues() map[string]badFields {
 		"PATCH /customers/:id":               {"name": badText, "email": badText, "company": badText},
 		"POST /blacklist":                    {"device": append([]any{nil, " "}, badText...), "reason": badText},
 		"DELETE /blacklist/:device":          reason,
+		"POST /customers/:id/erase":          reason,
+		"POST /verify":                       {"checkpoint": badText},
+		"POST /rebuild":                      {"check": badFlag},
+		"POST /replays": {
+			"product": badText, "license": {7, true}, "max_seats": badNumber, "lease_seconds": append([]any{0}, badNumber...),
+			"stay_seconds": append([]any{0}, badNumber...), "denial_share": badNumber, "from": badText, "to": badText,
+		},
 	}
 }
 
@@ -154,8 +161,9 @@ func TestBadPathsAndQueries(t *testing.T) {
 					}
 				}
 			}
-			refused(s.send(caller, route.line+"?a=%zz", route.body), 400, "query string")
-			method, path, _ := strings.Cut(route.line, " ")
+			line, _, _ := strings.Cut(route.line, "?")
+			refused(s.send(caller, line+"?a=%zz", route.body), 400, "query string")
+			method, path, _ := strings.Cut(line, " ")
 			wrong := s.send(caller, "PUT "+path, route.body)
 			refused(wrong, 405, method)
 			require.Contains(t, wrong.Header.Get("Allow"), method)
@@ -165,11 +173,21 @@ func TestBadPathsAndQueries(t *testing.T) {
 		number := slices.Concat(text, []string{"-1", "1.5", "99999999999999999999"})
 		limit := slices.Concat(number, []string{"0", "1001"})
 		for path, filters := range map[string]map[string][]string{
-			"/tenants":   {"after": text, "limit": limit},
-			"/quota":     {"product": text},
-			"/blacklist": {"after": text, "limit": limit},
-			"/customers": {"email": text, "after": number, "limit": limit},
-			"/licenses":  {"key": text, "email": text, "device": text, "customer": text, "product": text, "status": text, "after": number, "limit": limit},
+			"/tenants":            {"after": text, "limit": limit},
+			"/quota":              {"product": text},
+			"/blacklist":          {"after": text, "limit": limit},
+			"/customers":          {"email": text, "after": number, "limit": limit},
+			"/licenses":           {"key": text, "email": text, "device": text, "customer": text, "product": text, "status": text, "after": number, "limit": limit},
+			"/export":             {"format": text, "after": number, "to": number, "personal": text},
+			"/seats":              {"license": text, "product": text, "as_of": number, "tz": text, "after": number, "limit": limit},
+			"/reports/usage":      {"license": text, "product": text, "from": number, "to": number, "bucket": text, "tz": text, "format": text},
+			"/reports/idle":       {"license": text, "product": text, "days": append([]string{"0"}, number...), "after": number, "limit": limit},
+			"/proofs/inclusion":   {"position": number, "size": number},
+			"/proofs/consistency": {"old_size": number, "size": number},
+			"/events/stream": {
+				"license": text, "customer": text, "device": text, "actor": text, "type": text, "order": {"desc"}, "heartbeats": text,
+				"from": number, "to": number, "after": number, "before": number,
+			},
 			"/events": {
 				"license": text, "customer": text, "device": text, "actor": text, "type": text, "order": text, "heartbeats": text,
 				"from": number, "to": number, "after": number, "before": number, "limit": limit,
@@ -181,7 +199,7 @@ func TestBadPathsAndQueries(t *testing.T) {
 			}
 			for name, values := range filters {
 				for _, value := range values {
-					r := caller.Get(path + "?" + name + "=" + value)
+					r := peek(caller, path+"?"+name+"="+value)
 					if assert.Contains(t, []int{400, 404, 422}, r.Status, "%s?%s=%.20s: %s", path, name, value, r.Body) {
 						refused(r, r.Status, name)
 					}

@@ -1,6 +1,7 @@
 package native_test
 
 import (
+	"slices"
 	"strings"
 	"sync"
 	"testing"
@@ -18,7 +19,8 @@ func TestEveryPostReplaysOnAnyServer(t *testing.T) {
 	twin.Tenant = s.On(s.server.Twin().Client)
 	for _, route := range everyRoute {
 		first := s.send(s.caller(route.role).With("Idempotency-Key", route.line), route.line, route.body).Expect(route.status)
-		if !strings.HasPrefix(route.line, "POST") {
+		recordsNoEvent := slices.Contains([]string{"POST /replays", "POST /verify", "POST /rebuild"}, route.line)
+		if !strings.HasPrefix(route.line, "POST") || recordsNoEvent {
 			continue
 		}
 		require.Empty(t, first.Header.Get("Idempotent-Replayed"))
