@@ -46,6 +46,7 @@ func AddCommands(root *cobra.Command, open Opener, version string) {
 		a.group("proof", "Prove what the log holds", proofCommands()),
 		a.verifyCommand(),
 		a.build(rebuildCommand()),
+		a.build(importCommand()),
 		a.build(demoCommand()),
 		a.versionCommand(version),
 	)

@@ -38,6 +38,7 @@ var everyRoute = []struct {
 	{"DELETE /credentials/:id", "owner", 200, nil},
 	{"POST /licenses", "support", 201, object{"product": "app"}},
 	{"POST /licenses/batch", "support", 201, object{"product": "app", "count": 2}},
+	{"POST /imports?product=app&dry_run=true", "support", 200, nil},
 	{"GET /licenses", "analyst", 200, nil},
 	{"GET /licenses/:id", "analyst", 200, nil},
 	{"PATCH /licenses/:id", "support", 200, object{"max_seats": 9, "note": "private-2", "reason": "private", "customer": object{"name": "private-2"}}},
@@ -106,6 +107,9 @@ func stock(v vendor) stocked {
 func (s stocked) send(c testkit.Client, line string, body any) testkit.Response {
 	s.T.Helper()
 	method, path, _ := strings.Cut(s.paths.Replace(line), " ")
+	if strings.HasPrefix(path, "/imports") {
+		body = "key\nimported\n"
+	}
 	if method == http.MethodGet {
 		return peek(c, path)
 	}

@@ -57,6 +57,7 @@ func (a *api) routes() []route {
 
 		{post, "/licenses", support, created, a.issue},
 		{post, "/licenses/batch", support, created, a.issueBatch},
+		{post, "/imports", support, ok, a.importFile},
 		{get, "/licenses", analyst, ok, a.listLicenses},
 		{get, "/licenses/:id", analyst, ok, a.getLicense},
 		{patch, "/licenses/:id", support, ok, a.changeLicense},

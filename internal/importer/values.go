@@ -1,0 +1,83 @@
+package importer
+
+import (
+	"errors"
+	"regexp"
+	"strconv"
+	"strings"
+
+	"github.com/seatledger/seatledger/domain"
+)
+
+// The errors of this file and of dates.go complete a sentence that starts with a field and its value.
+
+var (
+	scientific  = regexp.MustCompile(`^\d([.,]\d+[Ee]\+?|[Ee]\+)\d{1,3}$`)
+	wholeAsReal = regexp.MustCompile(`^\d+\.0$`)
+	markedText  = regexp.MustCompile(`^'[0-9=+@-][^']*$`)
+	cellError   = regexp.MustCompile(`^#(N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!|SPILL!|#{2,})$`)
+)
+
+// parseIdentifier reads a key, a code or a device id, which is text however much it looks like a number.
+func parseIdentifier(text string) (string, error) {
+	switch {
+	case scientific.MatchString(text), wholeAsReal.MatchString(text):
+		return "", errors.New("has been turned into a number by a spreadsheet, which loses digits; format the column as text and fill it again from the source")
+	case markedText.MatchString(text):
+		return text[1:], nil
+	}
+	return text, nil
+}
+
+var (
+	noFraction = regexp.MustCompile(`[.,]00?$`)
+	grouped    = regexp.MustCompile(`^[1-9]\d{0,2}([.,'’ \x{a0}\x{202f}]\d{3})+$`)
+	// unclear is one, with three decimals, as much as a thousand.
+	unclear = regexp.MustCompile(`^\d{1,3}[.,]000$`)
+)
+
+func parseWhole(text string, least, most int64) (int64, error) {
+	if unclear.MatchString(text) {
+		return 0, errors.New("could be " + text[:len(text)-4] + " or " + text[:len(text)-4] + "000; write it without a separator")
+	}
+	if text = noFraction.ReplaceAllString(text, ""); grouped.MatchString(text) {
+		text = strings.Join(strings.FieldsFunc(text, func(r rune) bool { return r < '0' || r > '9' }), "")
+	}
+	n, err := strconv.ParseInt(strings.TrimPrefix(text, "'"), 10, 64)
+	if err != nil || n < least || n > most {
+		return 0, errors.New("must be a whole number between " + strconv.FormatInt(least, 10) + " and " + strconv.FormatInt(most, 10))
+	}
+	return n, nil
+}
+
+func parseSeats(text string) (int, error) {
+	if strings.EqualFold(text, "unlimited") || text == "∞" {
+		return domain.MaxSeats, nil
+	}
+	n, err := parseWhole(text, 0, domain.MaxSeats)
+	return int(n), err
+}
+
+// parseSwitch knows the words that Excel writes for true and false in some other languages.
+func parseSwitch(text string) (bool, error) {
+	switch strings.ToLower(text) {
+	case "true", "yes", "y", "t", "1", "1.0", "on", "x", "✓", "wahr", "ja", "vrai", "oui", "verdadero", "sí", "floating":
+		return true, nil
+	case "false", "no", "n", "f", "0", "0.0", "off", "falsch", "nein", "faux", "non", "falso":
+		return false, nil
+	}
+	return false, errors.New("must be yes or no")
+}
+
+// parseStatus leaves out "inactive" and "cancelled", which mean a working license at some services and a dead one at others.
+func parseStatus(text string) (domain.Status, error) {
+	switch word := strings.ToLower(text); word {
+	case "active", "activated", "enabled", "valid":
+		return domain.StatusActive, nil
+	case "suspended", "disabled", "paused", "blocked":
+		return domain.StatusSuspended, nil
+	case "expired", "revoked", "refunded", "deleted":
+		return domain.Status(word), nil
+	}
+	return "", errors.New("must be active, suspended, expired, revoked, refunded or deleted")
+}
