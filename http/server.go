@@ -84,7 +84,7 @@ func New(ledger *commands.Ledger, config Config) (*Server, error) {
 		licentra.New(ledger),
 		chiave.New(ledger, guesses),
 		stripe.New(ledger),
-		dashboard.New(ledger, proxies),
+		dashboard.New(ledger, exporter, feeds, proxies),
 		portal.New(ledger, guesses),
 		native.New(ledger, exporter, feeds, s.isOperator),
 	}

@@ -26,6 +26,8 @@ var pages = web.NewPages(templates, nil)
 type dashboard struct {
 	ledger   *commands.Ledger
 	read     *projections.Store
+	exporter *projections.Exporter
+	feeds    *projections.Feeds
 	proxies  wire.Proxies
 	attempts attempts
 }
@@ -66,8 +68,8 @@ func (d *dashboard) routes() []route {
 }
 
 // New returns the dashboard.
-func New(ledger *commands.Ledger, proxies wire.Proxies) wire.Protocol {
-	d := &dashboard{ledger, ledger.Read(), proxies, newAttempts()}
+func New(ledger *commands.Ledger, exporter *projections.Exporter, feeds *projections.Feeds, proxies wire.Proxies) wire.Protocol {
+	d := &dashboard{ledger, ledger.Read(), exporter, feeds, proxies, newAttempts()}
 	return wire.Protocol{Prefixes: []string{root + "/"}, Refuse: d.refuse, Mount: func(r gin.IRouter) {
 		web.MountAssets(r)
 		for _, path := range []string{"/", root + "/"} {

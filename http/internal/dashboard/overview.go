@@ -1,3 +1,117 @@
 package dashboard
 
-func (d *dashboard) overviewRoutes() []route { return nil }
+import (
+	"cmp"
+	"net/http"
+	"slices"
+	"time"
+
+	"github.com/seatledger/seatledger/commands"
+	"github.com/seatledger/seatledger/domain"
+	"github.com/seatledger/seatledger/projections"
+)
+
+func (d *dashboard) overviewRoutes() []route {
+	return slices.Concat(
+		page("", domain.Analyst, d.showOverview),
+		page("/overview/peaks", domain.Analyst, d.showRecentPeaks),
+		page("/overview/live", domain.Analyst, d.streamLiveEvents),
+	)
+}
+
+const (
+	overviewRows       = 5
+	overviewDenialDays = 7
+	overviewPeakDays   = 30
+)
+
+type overviewPage struct {
+	projections.Summary
+	Quota      commands.Quota
+	Denials    int64
+	Refused    []rankedRow
+	NextToEnd  []rankedRow
+	Checkpoint projections.Checkpoint
+	// Unsigned events are not yet covered by the checkpoint.
+	Unsigned projections.Position
+	Events   []eventLine
+	// Head is where the live events go on from, and MostEvents how many the page keeps.
+	Head       projections.Position
+	MostEvents int
+}
+
+func (d *dashboard) showOverview(v *visit) (err error) {
+	p := overviewPage{MostEvents: liveLines}
+	if p.Summary, err = d.read.Summary(v.ctx, v.Tenant, 0); err != nil {
+		return err
+	}
+	if p.Licenses == 0 {
+		// Every tenant starts with a native token, so that says nothing about its software.
+		hasCredential := slices.ContainsFunc(v.Catalog.Credentials, func(k domain.Credential) bool { return k.Live() && k.Kind != domain.Native })
+		return v.render("overview_new", hasCredential)
+	}
+	if p.Quota, err = d.ledger.Quota(v.ctx, v.Account, 0); err != nil {
+		return err
+	}
+	refused, err := d.read.MostRefused(v.ctx, v.Tenant, projections.Scope{}, v.Now.Add(-overviewDenialDays*domain.Day), v.justAfterNow(), overviewRows)
+	if err != nil {
+		return err
+	}
+	p.Denials, p.Refused = refused.Total, v.rankedRows(refused, func(id string) string { return root + "/analysis?license=" + id })
+	expiring, err := d.read.NextToExpire(v.ctx, v.Tenant, overviewRows)
+	if err != nil {
+		return err
+	}
+	for i := range expiring {
+		p.NextToEnd = append(p.NextToEnd, v.rankedRow(&expiring[i], root+"/licenses/"+expiring[i].License.ID))
+	}
+	if p.Checkpoint, err = d.read.Log().Checkpoint(v.ctx, v.Tenant); err != nil {
+		return err
+	}
+	entries, head, err := d.read.Trail(v.ctx, v.Tenant, v.liveFilter())
+	if err != nil {
+		return err
+	}
+	p.Events, p.Head, p.Unsigned = v.eventLines(entries), head, max(head-p.Checkpoint.Size, 0)
+	return v.render("overview", p)
+}
+
+// showRecentPeaks is a part of the overview that is fetched after it, since it has to read every stay in its range.
+func (d *dashboard) showRecentPeaks(v *visit) error {
+	peaks, err := d.read.Peaks(v.ctx, v.Tenant, projections.ReportQuery{
+		From: v.firstOfLastDays(overviewPeakDays), To: v.justAfterNow(), Grain: projections.Daily, Zone: v.Zone,
+	})
+	if err == nil {
+		v.c.Data(http.StatusOK, "text/html; charset=utf-8", []byte(peakBars(peaks, projections.Daily, 0).Draw()))
+	}
+	return err
+}
+
+// justAfterNow ends a range that includes the present.
+func (v *visit) justAfterNow() time.Time { return v.Now.Add(time.Microsecond) }
+
+// firstOfLastDays is the start of so many of the reader's days, of which today is the last.
+func (v *visit) firstOfLastDays(days int) time.Time {
+	year, month, day := v.Now.In(v.Zone).Date()
+	return time.Date(year, month, day+1-days, 0, 0, 0, 0, v.Zone)
+}
+
+// rankedRow is a license in a short list.
+type rankedRow struct {
+	Link, Name, Product string
+	domain.Terms
+	Count int64
+}
+
+func (v *visit) rankedRow(view *domain.View, link string) rankedRow {
+	return rankedRow{Link: link, Name: v.analysisName(view), Product: cmp.Or(view.Product.Name, view.Product.Slug), Terms: view.License.Terms}
+}
+
+func (v *visit) rankedRows(r projections.Ranking, link func(id string) string) []rankedRow {
+	rows := make([]rankedRow, len(r.Top))
+	for i := range r.Top {
+		rows[i] = v.rankedRow(&r.Top[i].View, link(r.Top[i].License.ID))
+		rows[i].Count = r.Top[i].Count
+	}
+	return rows
+}

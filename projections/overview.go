@@ -1,0 +1,132 @@
+package projections
+
+import (
+	"context"
+	"fmt"
+	"time"
+
+	"github.com/jackc/pgx/v5"
+
+	"github.com/seatledger/seatledger/domain"
+)
+
+// ExpiryWarning is how long before its end a license counts as about to expire.
+const ExpiryWarning = 30 * domain.Day
+
+// Summary is where a tenant's or a product's licenses stand now.
+type Summary struct {
+	// Licenses are in any status. Expiring are the active ones that end within [ExpiryWarning].
+	Licenses, Active, Expiring int64
+	// Seats are those that the active licenses allow.
+	Seats, SeatsUsed int64
+}
+
+// Summary sums up the licenses of a product, or with 0 of all, in one pass over them.
+func (s *Store) Summary(ctx context.Context, tenant TenantID, product domain.ProductNumber) (Summary, error) {
+	now := s.Now()
+	// A lease is over at its deadline, even if the license's count does not know yet.
+	rows, _ := s.db.Bulk.Query(ctx, `
+		SELECT count(*), count(*) FILTER (WHERE active), count(*) FILTER (WHERE active AND good_until < $4),
+		       coalesce(sum(max_seats) FILTER (WHERE active), 0)::bigint,
+		       coalesce(sum(seats_used), 0)::bigint - (
+		           SELECT count(*) FROM devices d WHERE tenant = $1 AND due <= $3 AND deadline <= $3
+		           AND ($2::bigint = 0 OR $2 = (SELECT product FROM licenses WHERE tenant = $1 AND number = d.license)))
+		FROM (SELECT max_seats, seats_used, good_until, standing = 'active' AND coalesce(good_until >= $3, true) AS active
+		      FROM licenses WHERE tenant = $1 AND ($2 = 0 OR product = $2)) l`,
+		pgx.QueryExecModeCacheDescribe, int32(tenant), int64(product), now, now.Add(ExpiryWarning))
+	summary, err := pgx.CollectOneRow(rows, pgx.RowToStructByPos[Summary])
+	if err != nil {
+		return summary, fmt.Errorf("sum up the licenses: %w", err)
+	}
+	return summary, nil
+}
+
+// NextToExpire lists the licenses that are about to expire, soonest first.
+func (s *Store) NextToExpire(ctx context.Context, tenant TenantID, limit int) ([]domain.View, error) {
+	// An active license's next notice is its expiry, and has an index.
+	rows, _ := s.db.Bulk.Query(ctx, `
+		SELECT number FROM licenses WHERE tenant = $1 AND standing = 'active' AND next_notice >= $2 AND next_notice < $3
+		ORDER BY next_notice, number LIMIT $4`, pgx.QueryExecModeCacheDescribe, int32(tenant), s.Now(), s.Now().Add(ExpiryWarning), limit)
+	return s.viewsOfRows(ctx, tenant, rows, WithCustomer)
+}
+
+// Ranking is the first few licenses by some count.
+type Ranking struct {
+	Top []Ranked
+	// Total is the count over all licenses.
+	Total int64
+}
+
+// Ranked is a license with its count.
+type Ranked struct {
+	domain.View
+	Count int64
+}
+
+// MostRefused ranks the licenses in a scope by their denials in a range.
+func (s *Store) MostRefused(ctx context.Context, tenant TenantID, scope Scope, from, to time.Time, limit int) (Ranking, error) {
+	return s.rank(ctx, tenant, `
+		SELECT license, count(*) AS n FROM denials WHERE `+inScope+` AND at >= $4 AND at < $5 GROUP BY license`, scope.args(tenant, from, to, limit))
+}
+
+// Busiest ranks the licenses in a scope by their seat-hours, rounded up, in a range that ends by now.
+// Unlike a report, it counts a lease until its lapse is in the log.
+func (s *Store) Busiest(ctx context.Context, tenant TenantID, scope Scope, from, to time.Time, limit int) (Ranking, error) {
+	return asAnalyst(ctx, s, func() (Ranking, error) {
+		return s.rank(ctx, tenant, `
+			SELECT license, ceil(sum(date_part('epoch', least(ended_at, $5) - greatest(began_at, $4))) / 3600)::bigint AS n
+			FROM stays WHERE `+inScope+` AND ended_at > $4 AND began_at < $5 GROUP BY license`, scope.args(tenant, from, to, limit))
+	})
+}
+
+// rank takes a query of license and n. The last of args, $6, is the limit.
+func (s *Store) rank(ctx context.Context, tenant TenantID, counts string, args []any) (r Ranking, _ error) {
+	if _, err := s.caughtUp(ctx, tenant, s.UsageFollower()); err != nil {
+		return r, err
+	}
+	rows, _ := s.db.Bulk.Query(ctx, `SELECT license, n, (sum(n) OVER ())::bigint FROM (`+counts+`) c ORDER BY n DESC, license LIMIT $6`, args...)
+	var refs []domain.LicenseRef
+	var license domain.LicenseNumber
+	var n int64
+	count := map[domain.LicenseNumber]int64{}
+	if _, err := pgx.ForEachRow(rows, []any{(*int64)(&license), &n, &r.Total}, func() error {
+		refs, count[license] = append(refs, domain.LicenseRef{Number: license}), n
+		return nil
+	}); err != nil {
+		return r, fmt.Errorf("rank the licenses: %w", err)
+	}
+	views, err := s.views(ctx, tenant, WithCustomer, refs...)
+	for _, v := range views {
+		r.Top = append(r.Top, Ranked{v, count[v.License.Number]})
+	}
+	return r, err
+}
+
+// Peaks is a report's buckets with only PeakSeats, which spares most of the work. Every field of q but Scope must be set.
+func (s *Store) Peaks(ctx context.Context, tenant TenantID, q ReportQuery) ([]Bucket, error) {
+	if err := checkSpan(q.From, q.To); err != nil {
+		return nil, err
+	}
+	edges, err := q.Grain.edges(q.From, q.To, q.Zone)
+	if err != nil {
+		return nil, err
+	}
+	return asAnalyst(ctx, s, func() (buckets []Bucket, _ error) {
+		head, err := s.caughtUp(ctx, tenant, s.UsageFollower())
+		if err != nil {
+			return nil, err
+		}
+		err = pgx.BeginTxFunc(ctx, s.db.Bulk, pgx.TxOptions{AccessMode: pgx.ReadOnly}, func(tx pgx.Tx) error {
+			// Compiling the query would take longer than running it.
+			if _, err := tx.Exec(ctx, `SET LOCAL jit = off`); err != nil {
+				return fmt.Errorf("measure the peaks: %w", err)
+			}
+			seats, err := measureSeats(ctx, tx, tenant, q.Scope, edges, head.Now)
+			for i := 0; err == nil && i < len(seats.peaks); i++ {
+				buckets = append(buckets, Bucket{edges[i], Usage{PeakSeats: seats.peaks[i]}})
+			}
+			return err
+		})
+		return buckets, err
+	})
+}
