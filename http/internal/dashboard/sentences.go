@@ -27,6 +27,8 @@ type eventLine struct {
 	License   domain.LicenseNumber
 	// Here is set on the license's own page, where the line need not name it.
 	Here bool
+	// Unfold is set on a line that stands for many heartbeats. It is the address that lists them.
+	Unfold string
 }
 
 // eventLines tells each entry in a sentence. To an analyst it names nobody and no
@@ -98,7 +100,7 @@ func (v *visit) actorName(actor domain.Actor) (_ string, named bool) {
 	}
 }
 
-var protocolWords = map[domain.Protocol]string{
+var viaWords = map[domain.Protocol]string{
 	domain.Kiwicodes: "Kiwicodes", domain.IPEK: "iPEK", domain.Kodester: "Kodester", domain.Licentra: "Licentra", domain.Chiave: "Chiave",
 	domain.Stripe: "Stripe", domain.Native: "the native API", domain.Portal: "the portal", domain.Dashboard: "the dashboard", domain.CLI: "the command line",
 }
@@ -110,7 +112,7 @@ func (t *telling) source() string {
 		parts = append(parts, "by "+who)
 	}
 	if via := domain.Protocol(t.entry.Via); via != domain.Internal && t.entry.Actor != string(domain.System) {
-		parts = append(parts, "through "+cmp.Or(protocolWords[via], t.entry.Via))
+		parts = append(parts, "through "+cmp.Or(viaWords[via], t.entry.Via))
 	}
 	return strings.Join(parts, " ")
 }
@@ -285,7 +287,7 @@ func (t *telling) aboutTenant() string {
 		t.line.Tone = "bad"
 		return fmt.Sprintf("%s was suspended for going past its quota of %s", t.productName(e.Product), web.Count(e.Quota, "monthly call"))
 	case *domain.CredentialCreated:
-		return t.did("created %s for %s", name(e.Credential.Actor()), cmp.Or(protocolWords[e.Kind], string(e.Kind)))
+		return t.did("created %s for %s", name(e.Credential.Actor()), cmp.Or(viaWords[e.Kind], string(e.Kind)))
 	case *domain.CredentialRotated:
 		return t.did("rotated %s", name(e.Credential.Actor()))
 	case *domain.CredentialRevoked:

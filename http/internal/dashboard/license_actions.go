@@ -1,0 +1,220 @@
+package dashboard
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/seatledger/seatledger/commands"
+	"github.com/seatledger/seatledger/domain"
+)
+
+// question is a page that asks before it acts, and takes a reason.
+type question struct {
+	// Verb ends the page's path, picks its extra fields, and is what confirms a final action.
+	Verb                  string
+	Title, Effect, Button string
+	Final                 bool
+}
+
+// questionPage is a question about one thing.
+type questionPage struct {
+	question
+	// Back is the path that cancels.
+	Back     string
+	License  *domain.View
+	Customer *domain.Customer
+	Device   string
+	Causes   map[domain.Cause]string
+}
+
+func (v *visit) ask(p questionPage) error {
+	v.labelProblem()
+	return v.render("license_question", p)
+}
+
+// answered refuses a final action that has no reason, or whose verb was not typed.
+func (q *question) answered(v *visit) error {
+	switch {
+	case q.Final && v.field("reason") == "":
+		return domain.Invalidf("reason", "is required, since this is final")
+	case q.Final && !strings.EqualFold(v.field("confirm"), q.Verb):
+		return domain.Invalidf("confirm", "by typing “%s”", q.Verb)
+	}
+	return nil
+}
+
+// licenseAction is one thing that staff do to a license.
+type licenseAction struct {
+	question
+	// Label is on the button in the license's heading, which shows if offered. Actions on seats have neither.
+	Label   string
+	offered func(*domain.License) bool
+	// onSeat is whether the query names a seat.
+	onSeat bool
+	do     func(*visit, domain.DeviceID) error
+	done   string
+}
+
+func (d *dashboard) licenseActions() []licenseAction {
+	endedAs := func(statuses ...domain.Status) func(*domain.License) bool {
+		return func(l *domain.License) bool { return l.Ended == "" || slices.Contains(statuses, l.Ended) }
+	}
+	return []licenseAction{{
+		question: question{"renew", "Renew the license", "The days are added to its last day, or to today if that has passed.", "Renew", false},
+		Label:    "Renew", offered: func(l *domain.License) bool { return l.Ended == "" && !l.ExpiresAt.IsZero() },
+		do: d.renew, done: "The license is renewed.",
+	}, {
+		question: question{"suspend", "Suspend the license", "It stops working on every device until you resume it. Its seats stay held.", "Suspend", false},
+		Label:    "Suspend", offered: func(l *domain.License) bool { return l.Ended == "" && !l.SuspendedFor(domain.ByHand) },
+		do: d.suspend, done: "The license is suspended.",
+	}, {
+		question: question{"resume", "Resume the license", "It works again once every suspension is lifted, unless it has expired.", "Resume", false},
+		Label:    "Resume", offered: func(l *domain.License) bool { return len(l.Suspensions) > 0 },
+		do: d.resumeLicense, done: "The suspension is lifted.",
+	}, {
+		question: question{"revoke", "Revoke the license", "It stops working for good, and its seats are freed. To stop it for a while, suspend it instead.", "Revoke for good", true},
+		Label:    "Revoke", offered: endedAs(), do: d.revokeLicense, done: "The license is revoked.",
+	}, {
+		question: question{"refund", "Mark the license as refunded", "It stops working for good, and its seats are freed. No money moves: pay that back where it was taken.", "Mark as refunded", true},
+		Label:    "Refund", offered: endedAs(domain.StatusRevoked), do: d.refund, done: "The license is marked as refunded.",
+	}, {
+		question: question{"delete", "Delete the license", "Clients no longer find it, and its seats are freed. Its history stays, and its key cannot be used again.", "Delete for good", true},
+		Label:    "Delete", offered: endedAs(domain.StatusRevoked, domain.StatusRefunded), do: d.deleteLicense, done: "The license is deleted.",
+	}, {
+		question: question{"give", "Give a seat", "The device holds a seat at once, as if it had activated.", "Give the seat", false},
+		do:       d.giveSeat, done: "The device has a seat.",
+	}, {
+		question: question{"free", "Free a seat", "Another device can then take it. This one has to activate again before it can run.", "Free the seat", false},
+		onSeat:   true, do: d.release, done: "The seat is free.",
+	}, {
+		question: question{"free-all", "Free all seats", "Every device has to activate again before it can run.", "Free all seats", false},
+		do:       d.release, done: "All seats are free.",
+	}, {
+		question: question{"blacklist", "Blacklist a device", "It is refused on all your licenses until you take it off the blacklist.", "Blacklist the device", false},
+		onSeat:   true, do: d.blacklistHolder, done: "The device is blacklisted.",
+	}}
+}
+
+// offeredActions are the buttons that make sense for a license, with the final ones apart.
+func (d *dashboard) offeredActions(l *domain.License) (actions, endings []licenseAction) {
+	for _, a := range d.licenseActions() {
+		switch {
+		case a.offered == nil || !a.offered(l):
+		case a.Final:
+			endings = append(endings, a)
+		default:
+			actions = append(actions, a)
+		}
+	}
+	return actions, endings
+}
+
+func (d *dashboard) licenseActionRoutes() (routes []route) {
+	for _, a := range d.licenseActions() {
+		routes = append(routes, form("/licenses/:id/"+a.Verb, domain.Support,
+			func(v *visit) error { return d.showLicenseAction(v, &a) }, func(v *visit) error { return d.doLicenseAction(v, &a) })...)
+	}
+	return routes
+}
+
+// actionTarget finds what an action is about. A seat goes by its number, which keeps device ids out of addresses.
+func (d *dashboard) actionTarget(v *visit, a *licenseAction) (view domain.View, device domain.DeviceID, err error) {
+	if view, err = d.read.License(v.ctx, v.Tenant, v.licenseRef()); err != nil || !a.onSeat {
+		return view, device, err
+	}
+	seat, err := v.queryNumber("seat")
+	if err != nil {
+		return view, device, err
+	}
+	i := slices.IndexFunc(view.Seats, func(d domain.Device) bool { return int64(d.Seat.Number) == seat })
+	if i < 0 {
+		return view, device, domain.Missing("seat; it may have been freed already")
+	}
+	device, err = domain.ParseDevice("device", view.Seats[i].ID)
+	return view, device, err
+}
+
+func (d *dashboard) showLicenseAction(v *visit, a *licenseAction) error {
+	view, device, err := d.actionTarget(v, a)
+	if err != nil {
+		return err
+	}
+	p := questionPage{question: a.question, Back: "/licenses/" + view.License.ID, License: &view, Device: device.String(), Causes: map[domain.Cause]string{}}
+	for _, cause := range view.License.Suspensions {
+		p.Causes[cause] = causeWords(cause)
+	}
+	return v.ask(p)
+}
+
+func (d *dashboard) doLicenseAction(v *visit, a *licenseAction) error {
+	view, device, err := d.actionTarget(v, a)
+	if err == nil {
+		err = a.answered(v)
+	}
+	if err == nil {
+		err = a.do(v, device)
+	}
+	if err != nil {
+		return err
+	}
+	return v.redirect("/licenses/"+view.License.ID, a.done)
+}
+
+func (d *dashboard) renew(v *visit, _ domain.DeviceID) error {
+	days, err := v.wholeField("days")
+	if err == nil {
+		_, err = d.ledger.Renew(v.ctx, v.call, v.licenseRef(), days, v.remark())
+	}
+	return err
+}
+
+func (d *dashboard) suspend(v *visit, _ domain.DeviceID) error {
+	_, err := d.ledger.Suspend(v.ctx, v.call, v.licenseRef(), domain.ByHand, v.remark())
+	return err
+}
+
+func (d *dashboard) resumeLicense(v *visit, _ domain.DeviceID) error {
+	_, err := d.ledger.Resume(v.ctx, v.call, v.licenseRef(), domain.Cause(v.field("cause")), v.remark())
+	return err
+}
+
+func (d *dashboard) revokeLicense(v *visit, _ domain.DeviceID) error {
+	_, _, err := d.ledger.Revoke(v.ctx, v.call, v.licenseRef(), v.remark())
+	return err
+}
+
+func (d *dashboard) refund(v *visit, _ domain.DeviceID) error {
+	_, err := d.ledger.Refund(v.ctx, v.call, v.licenseRef(), v.remark())
+	return err
+}
+
+func (d *dashboard) deleteLicense(v *visit, _ domain.DeviceID) error {
+	_, err := d.ledger.Delete(v.ctx, v.call, v.licenseRef(), v.remark())
+	return err
+}
+
+func (d *dashboard) giveSeat(v *visit, _ domain.DeviceID) error {
+	parse := domain.ParseDevice
+	if v.Form.Has("domain") {
+		parse = domain.ParseSite
+	}
+	device, err := parse("device", v.field("device"))
+	if err == nil {
+		_, err = d.ledger.GiveSeat(v.ctx, v.call, v.licenseRef(), commands.SeatOrder{
+			Device: device, Details: domain.Details{UserName: v.field("user_name"), ComputerName: v.field("computer_name")},
+		})
+	}
+	return err
+}
+
+func (d *dashboard) release(v *visit, device domain.DeviceID) error {
+	_, err := d.ledger.Release(v.ctx, v.call, v.licenseRef(), device, v.remark())
+	return err
+}
+
+func (d *dashboard) blacklistHolder(v *visit, device domain.DeviceID) error {
+	if _, err := d.ledger.Blacklist(v.ctx, v.call, device, v.remark()); err != nil || !v.Form.Has("free") {
+		return err
+	}
+	return d.release(v, device)
+}

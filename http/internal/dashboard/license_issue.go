@@ -1,0 +1,101 @@
+package dashboard
+
+import (
+	"cmp"
+	"fmt"
+	"net/http"
+	"slices"
+	"strings"
+
+	"github.com/seatledger/seatledger/commands"
+	"github.com/seatledger/seatledger/domain"
+	"github.com/seatledger/seatledger/http/internal/web"
+	"github.com/seatledger/seatledger/http/internal/wire"
+	"github.com/seatledger/seatledger/projections"
+)
+
+func (d *dashboard) showIssue(v *visit) (err error) {
+	blank := domain.View{License: domain.License{Terms: domain.DefaultTerms()}}
+	if product := v.Catalog.DefaultProduct(); product != nil {
+		blank.Product = *product
+	}
+	if id := v.Query.Get("customer"); id != "" {
+		if blank.Customer, err = d.read.Customer(v.ctx, v.Tenant, id); err != nil {
+			return err
+		}
+	}
+	v.labelProblem()
+	return v.render("license_new", struct {
+		licenseForm
+		MaxCount int
+	}{licenseForm{&blank}, commands.MaxBulk})
+}
+
+func (d *dashboard) issue(v *visit) error {
+	product := v.Catalog.ProductBySlug(v.field("product"))
+	if product == nil {
+		return domain.Invalidf("product", "must be one from the list")
+	}
+	count, badCount := v.wholeField("count")
+	edit, badTerms := v.readTerms(&domain.License{})
+	if err := cmp.Or(badCount, badTerms); err != nil {
+		return err
+	}
+	order := domain.Order{
+		Product: product.Number, Key: v.field("key"), PurchaseCode: v.field("purchase_code"), Terms: domain.DefaultTerms(),
+		Contact: v.readContact(domain.Contact{}).ApplyTo(domain.Contact{}),
+	}
+	edit(&order.Terms, &order.Notes)
+	views, err := d.ledger.IssueMany(v.ctx, v.call, commands.Issuance{Order: order}, count)
+	switch {
+	case err != nil:
+		return err
+	case count == 1:
+		return v.redirect("/licenses/"+views[0].License.ID, "The license is issued.")
+	}
+	// One command numbers its licenses in a row, so the page of keys can be reloaded without issuing more.
+	return v.redirect(fmt.Sprintf("/licenses/batch?first=%d&last=%d", views[0].License.Number, views[count-1].License.Number),
+		web.Count(count, "license")+" are issued.")
+}
+
+// batch returns the licenses with the numbers from first to last, in order.
+func (d *dashboard) batch(v *visit) ([]domain.View, error) {
+	first, badFirst := v.queryNumber("first")
+	last, badLast := v.queryNumber("last")
+	if cmp.Or(badFirst, badLast) != nil || first < 1 || last < first || last-first >= commands.MaxBulk {
+		return nil, wire.Errorf(http.StatusBadRequest, "This address names no batch of licenses.")
+	}
+	views, _, err := d.read.SearchLicenses(v.ctx, v.Tenant, projections.LicenseSearch{
+		After: domain.LicenseNumber(first - 1), Before: domain.LicenseNumber(last + 1), Limit: commands.MaxBulk,
+	})
+	if err == nil && len(views) == 0 {
+		err = domain.Missing("licenses")
+	}
+	slices.Reverse(views)
+	return views, err
+}
+
+func (d *dashboard) showBatch(v *visit) error {
+	views, err := d.batch(v)
+	if err != nil {
+		return err
+	}
+	keys := make([]string, len(views))
+	for i := range views {
+		keys[i] = views[i].License.Key
+	}
+	return v.render("license_batch", struct {
+		First, Last domain.LicenseNumber
+		Count, Rows int
+		Keys        string
+	}{views[0].License.Number, views[len(views)-1].License.Number, len(keys), min(len(keys)+1, 16), strings.Join(keys, "\n")})
+}
+
+func (d *dashboard) downloadBatch(v *visit) error {
+	views, err := d.batch(v)
+	if err != nil {
+		return err
+	}
+	name := fmt.Sprintf("licenses-%d-%d.csv", views[0].License.Number, views[len(views)-1].License.Number)
+	return projections.WriteKeysCSV(wire.Download(v.c, "text/csv; charset=utf-8", name), views)
+}
