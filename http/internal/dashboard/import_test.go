@@ -1,0 +1,49 @@
+package dashboard_test
+
+import (
+	"bytes"
+	"errors"
+	"io"
+	"mime/multipart"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/seatledger/seatledger/internal/testkit"
+)
+
+const importSample = "License Key;Name;Expiry Date;<i>Region</i>\n007;<b>Test</b> Buyer;03/04/2028;North\n"
+
+func importUpload(m testkit.Member, query, order, file string) testkit.Response {
+	var body bytes.Buffer
+	form := multipart.NewWriter(&body)
+	require.NoError(m.T, form.WriteField("date_order", order))
+	part, err := form.CreateFormFile("file", "licenses.csv")
+	require.NoError(m.T, err)
+	_, err = io.WriteString(part, file)
+	require.NoError(m.T, errors.Join(err, form.Close()))
+	return m.With("Content-Type", form.FormDataContentType()).Post("/import?form_token="+m.FormToken+query, body.Bytes())
+}
+
+func TestImportPage(t *testing.T) {
+	v := newVendor(t)
+	support, analyst, other := v.SignIn("vendor", "support"), v.SignIn("vendor", "analyst"), v.NewTenant("other", nil)
+	analyst.Get("/import").Expect(403)
+	importUpload(analyst, "&dry_run=false", "dmy", importSample).Expect(403)
+	importUpload(testkit.Member{Client: support.Client, FormToken: "stale"}, "&dry_run=false", "dmy", importSample).Expect(403)
+	require.Contains(t, support.Submit("/import").Expect(400).Words(), "Choose a file")
+	require.Contains(t, v.SignIn("other", "owner").Get("/import").Expect(200).Words(), "there is none yet")
+
+	refused := importUpload(support, "&dry_run=false", "", importSample).Expect(422)
+	require.Contains(t, refused.Words(), `2 Expiry Date Expiry "03/04/2028" could be March or April; choose the order of dates.`)
+	checked := importUpload(support, "", "dmy", importSample).Expect(200)
+	for _, words := range []string{"1 license to create", "Expiry Date expiry day first", "<i>Region</i> ignored", "007 Plan Viewer <b>Test</b> Buyer active 3 Apr 2028"} {
+		require.Contains(t, checked.Words(), words)
+	}
+	require.Empty(t, v.api.Get("/licenses").List("licenses"))
+
+	support.Client = support.With("Accept", "text/event-stream")
+	require.Regexp(t, `(?s)"percent":100.*Imported 1 license`, importUpload(support, "&dry_run=false", "dmy", importSample).Expect(200).Body)
+	require.Equal(t, []any{"dashboard"}, v.api.Get("/events?type=license.issued").Column("events", "via"))
+	require.Empty(t, other.Get("/licenses").List("licenses"))
+}
