@@ -46,10 +46,13 @@ func TestFirstStart(t *testing.T) {
 	b.Output("license", "suspend", key)
 	assert.Equal(t, "Disabled", credential.On(server.Client).Post("/license/activate", activation).Text("status"))
 	server.Operator().WithToken(token).Get("/tenant").Expect(http.StatusOK)
+	link := regexp.MustCompile(`/dashboard/welcome/\w+`).FindString(first.Stdout)
+	owner := server.Session(server.Submit(link, "name", "Test Owner", "email", "owner@example.com", "password", testkit.Password))
+	owner.Get("/settings").Expect(http.StatusOK)
 	second := server.Stop()
 	assert.Empty(t, second.Stdout)
 
-	secrets := []string{token, key, credential.Secret}
+	secrets := []string{token, key, credential.Secret, link}
 	for _, name := range []string{"master.key", "operator.token"} {
 		text, err := os.ReadFile(filepath.Join(b.DataDir, name))
 		require.NoError(t, err)

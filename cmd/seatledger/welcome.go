@@ -9,6 +9,7 @@ import (
 
 	"github.com/seatledger/seatledger/commands"
 	"github.com/seatledger/seatledger/domain"
+	"github.com/seatledger/seatledger/internal/signin"
 )
 
 var welcomeText = template.Must(template.New("").Parse(`
@@ -23,6 +24,11 @@ The token and the secret are shown only this once.
   Kiwicodes secret   {{.Kiwicodes.Secret}}
   Operator token     in {{.TokenPlace}}
   Master key         in {{.KeyPlace}}; back it up, as the database is useless without it
+
+Open this link to choose a password and enter the dashboard. It works once, within {{.LinkHours}} hours;
+for another, run: seatledger member link --url {{.URL}}
+
+  {{.URL}}{{.Link}}
 
 Paste this into another terminal to activate a seat:
 
@@ -61,6 +67,9 @@ type firstTenant struct {
 	Kiwicodes                 commands.Secrets
 	License                   domain.View
 	URL, TokenPlace, KeyPlace string
+	// Link is the path of the first owner's link.
+	Link      string
+	LinkHours float64
 }
 
 func createFirstTenant(ctx context.Context, ledger *commands.Ledger) (first firstTenant, err error) {
@@ -69,6 +78,11 @@ func createFirstTenant(ctx context.Context, ledger *commands.Ledger) (first firs
 		return first, err
 	}
 	call.Tenant = first.Tenant.ID
+	token, err := ledger.SetupLink(ctx, call.Tenant)
+	if err != nil {
+		return first, err
+	}
+	first.Link, first.LinkHours = signin.LinkPath+token, signin.LinkLifetime.Hours()
 	product := domain.Product{Slug: "my-app", ProductSettings: domain.DefaultProductSettings()}
 	product.Name = "My App"
 	if product, err = ledger.CreateProduct(ctx, call, product); err != nil {

@@ -35,6 +35,7 @@ func AddCommands(root *cobra.Command, open Opener, version string) {
 		a.group("tenant", "Manage the vendors that this server hosts", tenantCommands()),
 		a.group("product", "Manage products", productCommands()),
 		a.group("credential", "Manage tokens and API keys", credentialCommands()),
+		a.group("member", "Manage who signs in to the dashboard", memberCommands()),
 		a.group("license", "Issue and manage licenses and their seats", licenseCommands()),
 		a.group("customer", "Look up, correct and erase customers", customerCommands()),
 		a.group("blacklist", "Bar devices from every license", blacklistCommands()),

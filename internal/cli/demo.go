@@ -47,6 +47,7 @@ func runDemo(s *session, _ []string) error {
 	if err == nil {
 		s.note("The token has the role owner, and is shown only this once.")
 		s.note("Try: seatledger report usage --tenant %s --license %s", o.Slug, demo.OutgrownKey)
+		s.noteFirstOwner(o.Slug)
 	}
 	return err
 }

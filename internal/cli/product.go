@@ -7,6 +7,7 @@ var productFields = []field{
 	{path: "apis", kind: list, usage: "`protocols` that serve it: kiwicodes, ipek, kodester, licentra, chiave, native, portal"},
 	{path: "lease_seconds", kind: number, usage: "`seconds` that a floating seat lasts without a heartbeat"},
 	{path: "key_mask", usage: "`shape` of generated keys: X is a capital or a digit, x a small letter or a digit, # a digit"},
+	{path: "portal_releases", kind: number, usage: "seats of a license that its holder may free in the portal within 30 days"},
 	{path: "license_per_minute", kind: number, usage: "Licentra validations a minute for one license"},
 	{path: "app_per_minute", kind: limit, usage: "`number` of Licentra validations a minute in all, or none"},
 	{path: "monthly_validations", kind: limit, usage: "`number` of Licentra validations a month, or none"},

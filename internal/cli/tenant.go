@@ -30,7 +30,11 @@ func tenantCommands() []command {
 		{
 			use: "create SLUG", short: "Create a tenant and its owner's token", fields: tenantFields,
 			run: func(s *session, args []string) error {
-				return s.printSecrets(s.call(post, "/tenants", s.body().with("slug", args[0])))
+				err := s.printSecrets(s.call(post, "/tenants", s.body().with("slug", args[0])))
+				if err == nil {
+					s.noteFirstOwner(args[0])
+				}
+				return err
 			},
 		},
 		{

@@ -36,6 +36,12 @@ var everyRoute = []struct {
 	{"GET /credentials", "owner", 200, nil},
 	{"POST /credentials/:id/rotate", "owner", 200, object{}},
 	{"DELETE /credentials/:id", "owner", 200, nil},
+	{"GET /members", "owner", 200, nil},
+	{"PATCH /members/:number", "owner", 200, object{"role": "support"}},
+	{"POST /members/:number/reset", "owner", 200, nil},
+	{"DELETE /members/:number", "owner", 200, nil},
+	{"POST /members/setup-link", "owner", 200, nil},
+	{"POST /members", "owner", 201, object{"name": "private", "email": "private-2@example.com", "role": "owner"}},
 	{"POST /licenses", "support", 201, object{"product": "app"}},
 	{"POST /licenses/batch", "support", 201, object{"product": "app", "count": 2}},
 	{"POST /imports?product=app&dry_run=true", "support", 200, nil},
@@ -83,6 +89,7 @@ type stocked struct {
 func stock(v vendor) stocked {
 	keys := testkit.Kiwicodes{APIKey: "private-api-key", Secret: "private-secret"}
 	credential := v.Create("/credentials", object{"kind": "kiwicodes", "name": "private", "api_key": keys.APIKey, "secret": keys.Secret})
+	v.Create("/members", object{"name": "private", "email": "private@example.com", "role": "analyst"})
 	v.Create("/products", object{"slug": "stocked"})
 	license := v.Create("/licenses", object{
 		"product": "stocked", "key": "private-key", "purchase_code": "private-code", "max_seats": 2, "expires_at": "2031-01-01",
@@ -98,7 +105,7 @@ func stock(v vendor) stocked {
 		}).Expect(status)
 	}
 	return stocked{v, strings.NewReplacer(
-		":slug", v.Slug, ":product", "stocked", "credentials/:id", "credentials/"+credential.Text("id"),
+		":slug", v.Slug, ":number", "1", ":product", "stocked", "credentials/:id", "credentials/"+credential.Text("id"),
 		"licenses/:id", "licenses/"+license.Text("id"), "customers/:id", "customers/"+license.Text("customer.id"),
 		"seats/:device", "seats/private-pc", "blacklist/:device", "blacklist/private-barred",
 	), app}

@@ -39,7 +39,7 @@ func badValues() map[string]badFields {
 	product := badFields{
 		"name": badText, "apis": {"kiwicodes", []any{"other"}, []any{nil}, []any{1}}, "lease_seconds": append([]any{0}, badNumber...),
 		"key_mask": append([]any{"XX"}, badText...), "license_per_minute": badNumber, "app_per_minute": badNumber,
-		"monthly_validations": badNumber, "auto_suspend": badFlag, "license_xml_template": badText,
+		"monthly_validations": badNumber, "auto_suspend": badFlag, "license_xml_template": badText, "portal_releases": append([]any{101}, badNumber...),
 	}
 	license := badFields{
 		"max_seats": badNumber, "floating": badFlag, "device_lock": badFlag, "fixed_devices": badFlag, "expires_at": badDate,
@@ -56,6 +56,8 @@ func badValues() map[string]badFields {
 		"PATCH /products/:product":     product,
 		"POST /credentials":            and(secrets, badFields{"kind": badText, "name": badText, "role": badText, "manage": badFlag, "product": badText}),
 		"POST /credentials/:id/rotate": secrets,
+		"POST /members":                {"name": badText, "email": append([]any{nil, "nobody"}, badText...), "role": append([]any{nil, "operator"}, badText...)},
+		"PATCH /members/:number":       {"role": append([]any{nil, "operator"}, badText...)},
 		"POST /licenses": and(license, badFields{
 			"product": append([]any{nil, "other"}, badText...), "key": badText, "purchase_code": badText, "number": badNumber, "mask": badText, "seats": {7, []any{7}},
 		}),

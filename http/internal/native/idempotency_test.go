@@ -20,7 +20,8 @@ func TestEveryPostReplaysOnAnyServer(t *testing.T) {
 	for _, route := range everyRoute {
 		first := s.send(s.caller(route.role).With("Idempotency-Key", route.line), route.line, route.body).Expect(route.status)
 		recordsNoEvent := slices.Contains([]string{"POST /replays", "POST /verify", "POST /rebuild", "POST /imports?product=app&dry_run=true"}, route.line)
-		if !strings.HasPrefix(route.line, "POST") || recordsNoEvent {
+		makesALink := strings.HasPrefix(route.line, "POST /members") // see TestALinkIsNeverReplayed
+		if !strings.HasPrefix(route.line, "POST") || recordsNoEvent || makesALink {
 			continue
 		}
 		require.Empty(t, first.Header.Get("Idempotent-Replayed"))

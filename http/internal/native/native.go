@@ -55,6 +55,13 @@ func (a *api) routes() []route {
 		{post, "/credentials/:id/rotate", owner, ok, a.rotateCredential},
 		{del, "/credentials/:id", owner, ok, a.revokeCredential},
 
+		{post, "/members", owner, created, a.inviteMember},
+		{get, "/members", owner, ok, a.listMembers},
+		{patch, "/members/:number", owner, ok, a.changeMember},
+		{del, "/members/:number", owner, ok, a.removeMember},
+		{post, "/members/:number/reset", owner, ok, a.resetMember},
+		{post, "/members/setup-link", owner, ok, a.makeSetupLink},
+
 		{post, "/licenses", support, created, a.issue},
 		{post, "/licenses/batch", support, created, a.issueBatch},
 		{post, "/imports", support, ok, a.importFile},

@@ -13,6 +13,7 @@ type productFields struct {
 	APIs               *[]domain.Protocol `json:"apis"`
 	LeaseSeconds       *int               `json:"lease_seconds"`
 	KeyMask            *domain.Mask       `json:"key_mask"`
+	PortalReleases     *int               `json:"portal_releases"`
 	LicensePerMinute   *int               `json:"license_per_minute"`
 	AppPerMinute       limitField[int]    `json:"app_per_minute"`
 	MonthlyValidations limitField[int64]  `json:"monthly_validations"`
@@ -33,6 +34,7 @@ func (f *productFields) applyTo(p *domain.ProductSettings) {
 	wire.Set(&p.APIs, f.APIs)
 	wire.Set(&p.LeaseSeconds, f.LeaseSeconds)
 	wire.Set(&p.KeyMask, f.KeyMask)
+	wire.Set(&p.PortalReleases, f.PortalReleases)
 	wire.Set(&p.LicensePerMinute, f.LicensePerMinute)
 	f.AppPerMinute.set(&p.AppPerMinute)
 	f.MonthlyValidations.set(&p.MonthlyValidations)
@@ -48,6 +50,7 @@ type productJSON struct {
 	APIs               []domain.Protocol    `json:"apis"`
 	LeaseSeconds       int                  `json:"lease_seconds"`
 	KeyMask            domain.Mask          `json:"key_mask"`
+	PortalReleases     int                  `json:"portal_releases"`
 	LicensePerMinute   int                  `json:"license_per_minute"`
 	AppPerMinute       *int                 `json:"app_per_minute"`
 	MonthlyValidations *int64               `json:"monthly_validations"`
@@ -60,7 +63,7 @@ type productJSON struct {
 func (a *api) showProduct(p *domain.Product) productJSON {
 	return productJSON{
 		Slug: p.Slug, Name: p.Name, Number: p.Number, AppID: p.AppID, APIs: p.APIs, LeaseSeconds: p.LeaseSeconds,
-		KeyMask: p.Mask(domain.Native), LicensePerMinute: p.LicensePerMinute, AppPerMinute: p.AppPerMinute,
+		KeyMask: p.Mask(domain.Native), PortalReleases: p.PortalReleases, LicensePerMinute: p.LicensePerMinute, AppPerMinute: p.AppPerMinute,
 		MonthlyValidations: p.MonthlyValidations, AutoSuspend: p.AutoSuspend, LicenseXMLTemplate: p.LicenseXMLTemplate,
 		Suspended: p.Suspended(a.read.Now()), CreatedAt: p.CreatedAt,
 	}

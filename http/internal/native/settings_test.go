@@ -47,7 +47,7 @@ func TestProducts(t *testing.T) {
 	require.Regexp(t, `^[0-9a-f]{24}$`, product.Text("app_id"))
 	want := object{
 		"slug": "app", "name": "app", "number": 1, "app_id": product.Text("app_id"), "apis": []string{"kiwicodes", "ipek", "kodester", "licentra"},
-		"lease_seconds": 900, "key_mask": "xxxxxx-xxxxxx-xxxxxx-xxxxxx-xxxxxx", "license_per_minute": 10, "app_per_minute": nil,
+		"lease_seconds": 900, "portal_releases": 3, "key_mask": "xxxxxx-xxxxxx-xxxxxx-xxxxxx-xxxxxx", "license_per_minute": 10, "app_per_minute": nil,
 		"monthly_validations": nil, "auto_suspend": false, "license_xml_template": "", "suspended": false, "created_at": start,
 	}
 	is(product, 200, want)

@@ -1,0 +1,103 @@
+package cli
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"net/http"
+	"net/url"
+	"strings"
+
+	"github.com/seatledger/seatledger/domain"
+	"github.com/seatledger/seatledger/internal/signin"
+)
+
+const defaultServerURL = "http://127.0.0.1:8080"
+
+var serverURLField = field{path: "url", usage: "the `address` at which the member reaches the server (default " + defaultServerURL + ")"}
+
+var memberColumns = []column{{"EMAIL", at("email")}, {"NAME", at("name")}, {"ROLE", at("role")}, {"ACTOR", at("actor")}, {"INVITED", at("invited_at")}}
+
+func memberCommands() []command {
+	return []command{
+		{
+			use: "invite EMAIL", short: "Add a member, and print the link with which they set their password",
+			fields: []field{
+				{path: "name", required: true, usage: "`name` to show beside what they do"},
+				{path: "role", required: true, usage: "`role`: owner, support or analyst"},
+				serverURLField,
+			},
+			run: func(s *session, args []string) error { return s.printLink("/members", s.body().with("email", args[0])) },
+		},
+		{
+			use: "list", short: "List the members",
+			run: func(s *session, _ []string) error { return s.list("members", memberColumns) },
+		},
+		{
+			use: "role EMAIL ROLE", short: "Make a member an owner, support or an analyst",
+			run: onMember(func(s *session, path string, args []string) error {
+				return s.show(patch, path, object{"role": args[1]})
+			}),
+		},
+		{
+			use: "remove EMAIL", short: "Remove a member, and end their sessions",
+			run: onMember(func(s *session, path string, _ []string) error { return s.show(del, path, nil) }),
+		},
+		{
+			use: "link [EMAIL]", short: "Print a link with which a member sets a new password",
+			long:   "With no email, the link makes whoever follows it the first owner of a tenant that has none.",
+			fields: []field{serverURLField}, run: runMemberLink,
+		},
+	}
+}
+
+// onMember finds the route of the member whom the first argument names.
+func onMember(run func(s *session, path string, args []string) error) func(*session, []string) error {
+	return func(s *session, args []string) error {
+		answer, err := s.call(get, "/members", nil)
+		if err != nil {
+			return err
+		}
+		for _, m := range answer.Get("members").Array() {
+			if domain.MatchEmail(m.Get("email").Str) == domain.MatchEmail(args[0]) {
+				return run(s, route("members", m.Get("number").Raw), args)
+			}
+		}
+		return fmt.Errorf("no member has the email %q; see: seatledger member list", args[0])
+	}
+}
+
+func runMemberLink(s *session, args []string) error {
+	if len(args) > 0 {
+		return onMember(func(s *session, path string, _ []string) error { return s.printLink(path+"/reset", nil) })(s, args)
+	}
+	err := s.printLink("/members/setup-link", nil)
+	if refusal, ok := errors.AsType[*problem](err); ok && refusal.Status == http.StatusConflict {
+		return errors.New("the tenant has an owner already; give the EMAIL of a member, from: seatledger member list")
+	}
+	return err
+}
+
+// printLink makes a link and prints only its address, so that a script can pass it on.
+func (s *session) printLink(path string, body object) error {
+	server, _ := s.body()[serverURLField.path].(string)
+	server = strings.TrimRight(cmp.Or(server, defaultServerURL), "/")
+	if u, err := url.Parse(server); err != nil || u.Host == "" || server != "http://"+u.Host && server != "https://"+u.Host {
+		return errors.New("--url must be a scheme and a host, such as https://licenses.example.com")
+	}
+	answer, err := s.call(post, path, body)
+	if err != nil {
+		return err
+	}
+	if s.json {
+		return s.printRecord(answer)
+	}
+	_, err = fmt.Fprintln(s.out, server+answer.Get("link").Str)
+	s.note("The link works once, within %.0f hours, and replaces any earlier one.", signin.LinkLifetime.Hours())
+	return err
+}
+
+// noteFirstOwner says how to get into a new tenant's dashboard.
+func (s *session) noteFirstOwner(tenant string) {
+	s.note("To sign in to the dashboard, get a link with: seatledger member link --tenant %s", tenant)
+}
