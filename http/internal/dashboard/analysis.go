@@ -44,7 +44,10 @@ type analysis struct {
 }
 
 // analysisPeriod is a ready-made range up to today.
-type analysisPeriod struct{ Label, FirstDay string }
+type analysisPeriod struct {
+	Days     int
+	FirstDay string
+}
 
 // Link leads to a page of the section with the same subject and range.
 func (a *analysis) Link(path string) string { return a.linkWith(path, url.Values{}) }
@@ -113,7 +116,7 @@ func (v *visit) analysisName(view *domain.View) string {
 // readRange reads whole days in the reader's zone, the last one included.
 func (a *analysis) readRange(v *visit) error {
 	for _, days := range []int{7, 30, 90, 365} {
-		a.Periods = append(a.Periods, analysisPeriod{fmt.Sprint(days, " days"), v.firstOfLastDays(days).Format(time.DateOnly)})
+		a.Periods = append(a.Periods, analysisPeriod{days, v.firstOfLastDays(days).Format(time.DateOnly)})
 	}
 	a.FirstDay = cmp.Or(v.Query.Get("from"), v.firstOfLastDays(30).Format(time.DateOnly))
 	a.LastDay = cmp.Or(v.Query.Get("to"), v.firstOfLastDays(1).Format(time.DateOnly))

@@ -1,7 +1,9 @@
 package chart
 
 import (
+	"cmp"
 	"html/template"
+	"slices"
 
 	"github.com/seatledger/seatledger/http/internal/web"
 )
@@ -32,7 +34,9 @@ type Mark struct {
 
 // Draw returns the chart.
 func (v Curve) Draw() template.HTML {
-	c := begin("curve", v.Title, plotHeight+18)
+	headroom := markHeight * max(len(v.Marks)-1, 0)
+	c := begin("curve", v.Title, headroom+plotHeight+18)
+	c.add(`<g transform="translate(0 %d)">`, headroom)
 	right, most := int64(1), int64(0)
 	for _, p := range v.Points {
 		right, most = max(right, p.X+1), max(most, p.Y)
@@ -57,25 +61,32 @@ func (v Curve) Draw() template.HTML {
 		}
 		c.add(`<line class="line" x1="%v" y1="%.1f" x2="%v" y2="%.1f"/>`, x(p.X), s.y(p.Y), x(next.X), s.y(next.Y))
 	}
-	for _, m := range v.Marks {
-		if m.X < right {
-			c.add(`<line class="%s" x1="%v" x2="%[2]v" y1="%d" y2="%d"/>`, m.class("limit"), x(m.X), plotTop, plotBottom)
-		}
-	}
-	for i, m := range v.Marks {
-		at, dx, anchor := min(x(m.X), 100), 6, "start"
-		if at > 50 {
-			dx, anchor = -6, "end"
-		}
-		if m.X >= right {
-			m.Label += " →"
-		}
-		c.add(`<text class="%s" x="%v" dx="%d" y="%d" text-anchor="%s">%s</text>`, m.class("note"), at, dx, plotTop+16+18*i, anchor, m.Label)
-	}
+	drawMarks(c, v.Marks, x)
 	for _, p := range v.Points {
 		c.add(`<circle class="point" cx="%v" cy="%.1f" r="3.5"><title>%s</title></circle>`, x(p.X), s.y(p.Y), p.Tip)
 	}
+	c.add(`</g>`)
 	return c.end()
+}
+
+const markHeight = 16
+
+// drawMarks gives each label a row of its own above the curve. They point toward
+// the middle and the outermost is on top, so that few lines cross a label.
+func drawMarks(c *canvas, marks []Mark, x func(int64) percent) {
+	offCenter := func(m Mark) percent { return max(x(m.X)-50, 50-x(m.X)) }
+	for i, m := range slices.SortedStableFunc(slices.Values(marks), func(a, b Mark) int { return cmp.Compare(offCenter(a), offCenter(b)) }) {
+		at, y, dx, anchor := x(m.X), plotTop-7-markHeight*i, 6, "start"
+		if at > 50 {
+			dx, anchor = -6, "end"
+		}
+		if at > 100 {
+			at, m.Label = 100, m.Label+" →"
+		} else {
+			c.add(`<line class="%s" x1="%v" x2="%[2]v" y1="%d" y2="%d"/>`, m.class("limit"), at, y-10, plotBottom)
+		}
+		c.add(`<text class="%s" x="%v" dx="%d" y="%d" text-anchor="%s">%s</text>`, m.class("note"), at, dx, y, anchor, m.Label)
+	}
 }
 
 func (m Mark) class(base string) string {

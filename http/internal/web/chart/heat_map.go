@@ -18,18 +18,20 @@ const shades = 5
 func HeatMap(title, unit string, week *Week) template.HTML {
 	const rowHeight = 23
 	c := begin("heat", title, 7*rowHeight+22)
-	most := 0
+	least, most := week[0][0], 0
 	for _, day := range week {
-		most = max(most, slices.Max(day[:]))
+		least, most = min(least, slices.Min(day[:])), max(most, slices.Max(day[:]))
 	}
-	band := max((most+shades-1)/shades, 1)
-	bands := (most + band - 1) / band
+	// The bands start at the least count, or seats that are always held would hide the pattern.
+	first := max(least, 1)
+	band := (most-first)/shades + 1
+	bands := (most-first)/band + 1
 	// The highest band is always the darkest, however few there are.
 	shade := func(n int) string {
 		if n == 0 {
 			return "shade0"
 		}
-		return fmt.Sprint("shade", (n+band-1)/band*shades/bands)
+		return fmt.Sprint("shade", ((n-first)/band+1)*shades/bands)
 	}
 	for row := range 7 {
 		day := time.Weekday((row + 1) % 7)
@@ -42,8 +44,11 @@ func HeatMap(title, unit string, week *Week) template.HTML {
 	for i := range 8 {
 		c.label(i, 8, percent(i)*100/8+100.0/48, 7*rowHeight+16, fmt.Sprintf("%02d:00", 3*i))
 	}
-	legend := []key{{shade(0), "0"}}
-	for low := 1; low <= most; low += band {
+	var legend []key
+	if least == 0 {
+		legend = append(legend, key{shade(0), "0"})
+	}
+	for low := first; low <= most; low += band {
 		label := web.Number(low)
 		if high := min(low+band-1, most); high > low {
 			label += "–" + web.Number(high)
