@@ -101,7 +101,7 @@ func TestADryRunThenAnImportThenARepeat(t *testing.T) {
 	western, err := charmap.Windows1252.NewEncoder().String(file)
 	require.NoError(t, err)
 	for _, variant := range []string{
-		western, "Licenses\n\n" + file,
+		western, "Licenses\n\n" + file, strings.NewReplacer(",2,", ",2E+00,", "1500", "1.500E+03").Replace(file),
 		strings.NewReplacer(", ", ", ", ",", ";", "2099-03-31", "31.03.2099", "2099-04-03", "03.04.2099", "1500", "1.500", "yes", "WAHR").Replace(file),
 		strings.NewReplacer("2099-03-31", "3/31/2099", "2099-04-03", "4/3/2099", "000123", `="000123"`, ",,", ",NULL,").Replace(file),
 		strings.NewReplacer("License Key", "actKey", "Product", "productName", "Name", "fullName", "Seats", "numberOfLicenses", "Expiry Date", "subExpiryDate", "Floating", "isFloating").Replace(file),
@@ -140,6 +140,7 @@ func TestAWrongFileWritesNothing(t *testing.T) {
 		{"key\nA\n1.23E+15", 3, "key", "turned into a number"},
 		{"key,seats\nA,1\n,2", 3, "key", "missing"},
 		{"key,seats\nA,1\nTotal,1", 3, "key", "looks like a total"},
+		{"key,seats\nA,1.23E+03", 2, "seats", "whole number"},
 		{"key,seats\nA,2.5", 2, "seats", "whole number"},
 		{"key,seats\nA,1.000", 2, "seats", "could be 1 or 1000"},
 		{"key,name\nA,Example, Ltd", 2, "", "needs quotes"},

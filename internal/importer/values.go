@@ -31,7 +31,7 @@ func parseIdentifier(text string) (string, error) {
 
 var (
 	noFraction = regexp.MustCompile(`[.,]00?$`)
-	grouped    = regexp.MustCompile(`^[1-9]\d{0,2}([.,'’ \x{a0}\x{202f}]\d{3})+$`)
+	grouped    = regexp.MustCompile(`^[1-9]\d{0,2}([.,'’ \x{202f}]\d{3})+$`)
 	// unclear is one, with three decimals, as much as a thousand.
 	unclear = regexp.MustCompile(`^\d{1,3}[.,]000$`)
 )
@@ -53,6 +53,13 @@ func parseWhole(text string, least, most int64) (int64, error) {
 func parseSeats(text string) (int, error) {
 	if strings.EqualFold(text, "unlimited") || text == "∞" {
 		return domain.MaxSeats, nil
+	}
+	// 1.23E+03 may have been rounded, but a number that shows every digit has not.
+	if n, err := strconv.ParseFloat(text, 64); err == nil && scientific.MatchString(text) {
+		whole := strconv.FormatFloat(n, 'f', -1, 64)
+		if shown := strings.IndexAny(text, "Ee") - strings.Count(text, "."); shown >= len(whole) {
+			text = whole
+		}
 	}
 	n, err := parseWhole(text, 0, domain.MaxSeats)
 	return int(n), err

@@ -121,7 +121,7 @@ func collect(format string, header Row, all rows) (*Table, error) {
 func newRow(line int, cells []string) (Row, error) {
 	end := 0
 	for i := range cells {
-		if cells[i] = trim(cells[i]); cells[i] != "" {
+		if cells[i] = trim(strings.ReplaceAll(cells[i], "\u00a0", " ")); cells[i] != "" {
 			end = i + 1
 		}
 	}

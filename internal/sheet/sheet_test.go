@@ -42,6 +42,7 @@ func TestTextAsPeopleSaveIt(t *testing.T) {
 		"Windows-1252":        encode(t, charmap.Windows1252, clean),
 		"semicolons and CRLF": strings.NewReplacer(",", ";", "\n", "\r\n").Replace(clean),
 		"tabs and CR":         strings.NewReplacer(",", "\t", "\n", "\r").Replace(clean),
+		"no-break spaces":     strings.ReplaceAll(clean, " ", "\u00a0"),
 		"declared delimiter":  "sep=^\n" + strings.ReplaceAll(clean, ",", "^"),
 		"titles":              "\"Acme\" export; March\nkey\n\n" + clean,
 		"gaps and repeats":    "key,name,,\n,,\n 007 , \"Café Buyer\"\n\n\ufeffKEY,Name\n=\"008\",\"27\"\" Büro\",\n\x1a",
