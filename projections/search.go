@@ -44,51 +44,79 @@ func (s *Store) SearchLicenses(ctx context.Context, tenant TenantID, q LicenseSe
 			return nil, false, err
 		}
 	}
-	// Planned for its own values, so that the filters not in use fold away.
 	args := []any{
-		pgx.QueryExecModeExec, int32(tenant), int64(q.After), cmp.Or(int64(q.Before), math.MaxInt64),
+		int32(tenant), int64(q.After), cmp.Or(int64(q.Before), math.MaxInt64),
 		int64(q.Product), int64(q.Customer), string(q.Status), s.Now(), q.Limit,
 	}
-	sql := `SELECT number FROM licenses l WHERE ` + passesSearch + highestFirst
+	var numbers []int64
 	switch {
-	case len(named) > 0 || text != "" && !q.Personal:
-		sql, args = `SELECT number FROM licenses l WHERE number = ANY ($9::bigint[]) AND `+passesSearch+highestFirst, append(args, named)
-	case text != "":
+	case text == "":
+		numbers, err = s.searchNumbers(ctx, `SELECT number FROM licenses l WHERE `+passesSearch+highestFirst, args...)
+	case len(named) > 0 || !q.Personal:
+		numbers, err = s.searchNumbers(ctx, givenNumbersSQL+highestFirst, append(args, named)...)
+	default:
 		patterns, from, to := wordPatterns(text)
-		sql, args, named = wordSearchSQL, append(args, met, patterns, from, to), met
+		args, named = append(args, met, patterns, from, to), met
+		// A common word fills a page from the latest licenses, and would be the slowest to look for everywhere.
+		if numbers, err = s.searchNumbers(ctx, latestWithWordsSQL, args...); err == nil && len(numbers) < q.Limit {
+			numbers, err = s.searchNumbers(ctx, allWithWordsSQL, args...)
+		}
 	}
-	rows, _ := s.db.Bulk.Query(ctx, sql, args...)
-	views, err := s.viewsOfRows(ctx, tenant, rows, WithCustomer)
-	return views, !slices.ContainsFunc(views, func(v domain.View) bool { return !slices.Contains(named, int64(v.License.Number)) }), err
+	if err != nil {
+		return nil, false, err
+	}
+	refs := make([]domain.LicenseRef, len(numbers))
+	for i, n := range numbers {
+		refs[i].Number = domain.LicenseNumber(n)
+	}
+	views, err := s.views(ctx, tenant, WithCustomer, refs...)
+	return views, !slices.ContainsFunc(numbers, func(n int64) bool { return !slices.Contains(named, n) }), err
+}
+
+// searchNumbers runs a search planned for its own values, so that the filters not in use fold away.
+// Compiling it would take longer than running it, and a bitmap would lose the index's order.
+func (s *Store) searchNumbers(ctx context.Context, sql string, args ...any) (numbers []int64, _ error) {
+	b := &pgx.Batch{}
+	b.Queue(`SELECT set_config('plan_cache_mode', 'force_custom_plan', true), set_config('jit', 'off', true), set_config('enable_bitmapscan', 'off', true)`)
+	b.Queue(sql, args...).Query(func(rows pgx.Rows) (err error) {
+		numbers, err = pgx.CollectRows(rows, pgx.RowTo[int64])
+		return err
+	})
+	if err := s.db.Bulk.SendBatch(ctx, b).Close(); err != nil {
+		return nil, fmt.Errorf("search for licenses: %w", err)
+	}
+	return numbers, nil
 }
 
 const (
 	passesSearch = `l.tenant = $1 AND l.number > $2 AND l.number < $3
 		AND ($4::bigint = 0 OR l.product = $4) AND ($5::bigint = 0 OR l.customer = $5)
-		AND ($6 = '' OR $6 = CASE WHEN l.standing = 'active' AND l.good_until < $7 THEN 'expired' ELSE l.standing END)`
-	highestFirst = ` ORDER BY number DESC LIMIT $8`
+		AND ($6::text = '' OR $6 = CASE WHEN l.standing = 'active' AND l.good_until < $7 THEN 'expired' ELSE l.standing END)`
+	highestFirst    = ` ORDER BY number DESC LIMIT $8`
+	givenNumbersSQL = `SELECT number FROM licenses l WHERE number = ANY ($9::bigint[]) AND ` + passesSearch
+	// licenseWords are its customer's, and its own addressee's.
+	licenseWords = `concat_ws(' ', (SELECT words FROM customers c WHERE c.tenant = $1 AND c.number = l.customer),
+		lower((l.state->'addressee'->>'name') COLLATE "C"), lower((l.state->'addressee'->>'company') COLLATE "C"))`
 )
 
-// wordSearchSQL reads all of a tenant's customers, since an index of parts of words needs an
-// extension. Few licenses have an addressee, and looking for the word spares parsing the others.
-var wordSearchSQL = `
-	SELECT number FROM licenses l WHERE number = ANY ($9::bigint[]) AND ` + passesSearch + `
-	UNION (
-		SELECT number FROM licenses l
-		WHERE ` + passesSearch + ` AND customer IN (
-			SELECT number FROM customers c WHERE tenant = $1 AND ` + hasWords(`c.match_email, c.state->>'name', c.state->>'company'`) + ` OFFSET 0
-		)` + highestFirst + `
-	) UNION (
-		SELECT number FROM licenses l
-		WHERE ` + passesSearch + ` AND CASE WHEN l.state::text LIKE '%"addressee":%' THEN ` + hasWords(`
-			l.state->'addressee'->>'name', l.state->'addressee'->>'company',
-			(SELECT concat_ws(' ', c.match_email, c.state->>'name', c.state->>'company') FROM customers c WHERE c.tenant = $1 AND c.number = l.customer)`) + `
-		END` + highestFirst + `
-	)` + highestFirst
+var latestWithWordsSQL = `
+	SELECT number FROM (SELECT number, customer, state FROM licenses l WHERE ` + passesSearch + ` ORDER BY number DESC LIMIT 500) l
+	WHERE number = ANY ($9::bigint[]) OR ` + hasWords(licenseWords) + highestFirst
 
-// hasWords tests some columns against what [wordPatterns] returns.
-func hasWords(columns string) string {
-	text := `lower(concat_ws(' ', ` + columns + `) COLLATE "C")`
+// allWithWordsSQL reads all of a tenant's customers and licenses once. The planner cannot tell how many
+// will match, so OFFSET 0 leaves it no choice of join. Few licenses have an addressee, and only those are parsed.
+var allWithWordsSQL = givenNumbersSQL + `
+	UNION
+	SELECT l.number
+	FROM (SELECT number FROM customers WHERE tenant = $1 AND ` + hasWords(`words`) + ` OFFSET 0) c,
+	LATERAL (SELECT * FROM licenses WHERE tenant = $1 AND customer = c.number OFFSET 0) l
+	WHERE ` + passesSearch + `
+	UNION
+	SELECT number FROM licenses l
+	WHERE ` + passesSearch + ` AND CASE WHEN l.state::text LIKE '%addressee"%' THEN ` + hasWords(licenseWords) + ` END` + highestFirst
+
+// hasWords tests a text in lower case against what [wordPatterns] returns.
+func hasWords(text string) string {
 	return `CASE WHEN $11::text = '' THEN ` + text + ` ELSE translate(` + text + `, $11, $12) END LIKE ALL ($10::text[])`
 }
 
@@ -129,7 +157,7 @@ func (s *Store) namedLicenses(ctx context.Context, tenant TenantID, text string,
 			WHERE $2 AND tenant = $1 AND customer = (SELECT number FROM customers WHERE tenant = $1 AND match_email = $4)
 		), ARRAY(SELECT license FROM devices WHERE $2 AND tenant = $1 AND match_id = ANY ($6::text[]))`, pgx.QueryExecModeExec,
 		int32(tenant), personal, number, domain.MatchEmail(text), domain.MatchKey(text), devices).Scan(&named, &met); err != nil {
-		return nil, nil, fmt.Errorf("search for licenses: %w", err)
+		return nil, nil, fmt.Errorf("look up licenses: %w", err)
 	}
 	return named, met, nil
 }

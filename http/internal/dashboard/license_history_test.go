@@ -44,7 +44,7 @@ func TestALicenseAsOfAMoment(t *testing.T) {
 	}
 	require.NotRegexp(t, `suspended|went silent|pc-late took`, past.Words())
 	require.NotContains(t, past.Body, l.page+"/", "nothing can be changed")
-	require.Contains(t, support.Get(labelledPath(past, "Later event")).Words(), "No device held a seat at this moment.")
+	require.Contains(t, support.Get(labelledPath(past, "Later")).Words(), "No device held a seat at this moment.")
 }
 
 func TestALicenseTimelinePagesBack(t *testing.T) {
