@@ -39,7 +39,7 @@ func (d *dashboard) analyzeIdle(v *visit, a *analysis) (any, error) {
 		r.Next = strconv.FormatInt(int64(seats[idlePageSize-1].Device.Seat.Number), 10)
 	}
 	for _, s := range seats {
-		r.Seats = append(r.Seats, idleRow{s.LicenseID, s.Device.License, v.deviceName(string(s.Device.ID), s.Device.Number), s.LastSign})
+		r.Seats = append(r.Seats, idleRow{s.LicenseID, s.Device.License, v.deviceName(s.Device.ID, s.Device.Number), s.LastSign})
 	}
 	return r, err
 }
