@@ -29,9 +29,9 @@ func (p *portal) submit(v *visit) (err error) {
 	case v.form.Has("release"):
 		return p.release(v, &view)
 	case v.form.Has("seat"):
-		return confirm(v, &view)
+		return p.confirm(v, &view)
 	}
-	return showLicense(v, &view)
+	return p.showLicense(v, &view)
 }
 
 var errUnknownKey = &wire.Error{Status: http.StatusNotFound, Field: "key", Message: "No license has this key. Check it for typing mistakes."}
@@ -64,17 +64,17 @@ func (v *visit) seatNumber(field string) domain.SeatNumber {
 
 var errSeatGone = wire.Errorf(http.StatusNotFound, "That seat is free already.")
 
-func confirm(v *visit, view *domain.View) error {
+func (p *portal) confirm(v *visit, view *domain.View) error {
 	page, n := newLicensePage(view), v.seatNumber("seat")
 	i := slices.IndexFunc(page.Seats, func(s seat) bool { return s.Number == n })
 	if i < 0 {
 		v.Problem = errSeatGone
 	}
 	if i < 0 || page.ReleasesLeft == 0 {
-		return showLicense(v, view)
+		return p.showLicense(v, view)
 	}
 	page.Seats = page.Seats[i : i+1]
-	return v.render("confirm", page)
+	return p.show(v, "confirm", view.License.Number, page)
 }
 
 func (p *portal) release(v *visit, before *domain.View) error {
@@ -84,12 +84,12 @@ func (p *portal) release(v *visit, before *domain.View) error {
 		if v.Problem = wire.Explain(v.c, err); refusal.Kind == domain.NotFound {
 			v.Problem = errSeatGone
 		}
-		return showLicense(v, before)
+		return p.showLicense(v, before)
 	} else if err != nil {
 		return err
 	}
 	v.Notice = "The seat is free."
-	return showLicense(v, &after)
+	return p.showLicense(v, &after)
 }
 
 // licensePage is all that a template is told of a license. A key may be shared
@@ -113,6 +113,7 @@ type seat struct {
 	Number           domain.SeatNumber
 	Device, Computer string
 	Since, LastSeen  time.Time
+	device           domain.DeviceNumber
 }
 
 func newLicensePage(view *domain.View) licensePage {
@@ -123,7 +124,7 @@ func newLicensePage(view *domain.View) licensePage {
 	}
 	page.ReleasesLeft, page.NextRelease = l.ReleasesLeft(&view.Product, view.At)
 	for _, d := range view.Seats {
-		page.Seats = append(page.Seats, seat{d.Seat.Number, d.ID, d.Seat.Details.ComputerName, d.Seat.Since, d.Seat.LastSeen})
+		page.Seats = append(page.Seats, seat{d.Seat.Number, d.ID, d.Seat.Details.ComputerName, d.Seat.Since, d.Seat.LastSeen, d.Number})
 	}
 	slices.SortFunc(page.Seats, func(a, b seat) int { return cmp.Compare(a.Number, b.Number) })
 	return page
@@ -131,11 +132,29 @@ func newLicensePage(view *domain.View) licensePage {
 
 const seatsPerPage = 100
 
-func showLicense(v *visit, view *domain.View) error {
+func (p *portal) showLicense(v *visit, view *domain.View) error {
 	page, after := newLicensePage(view), v.seatNumber("after")
 	page.Seats = slices.DeleteFunc(page.Seats, func(s seat) bool { return s.Number <= after })
 	if len(page.Seats) > seatsPerPage {
 		page.Seats, page.Next = page.Seats[:seatsPerPage], page.Seats[seatsPerPage-1].Number
 	}
-	return v.render("license", page)
+	return p.show(v, "license", view.License.Number, page)
+}
+
+// show counts checks as signs of life. Without them, a machine in daily use could look like the lost one.
+func (p *portal) show(v *visit, template string, license domain.LicenseNumber, page licensePage) error {
+	devices := make([]domain.DeviceNumber, len(page.Seats))
+	for i, s := range page.Seats {
+		devices[i] = s.device
+	}
+	signs, err := p.read.LastSigns(v.c.Request.Context(), v.account.Tenant, license, devices)
+	if err != nil {
+		return err
+	}
+	for i, sign := range signs {
+		if sign.After(page.Seats[i].LastSeen) {
+			page.Seats[i].LastSeen = sign
+		}
+	}
+	return v.render(template, page)
 }

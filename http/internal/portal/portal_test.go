@@ -81,6 +81,16 @@ func TestTheHolderSeesTheLicenseAndNothingOfTheCustomer(t *testing.T) {
 	require.NotContains(t, v.Log(), "KEY")
 }
 
+func TestACheckCountsAsBeingSeen(t *testing.T) {
+	v := newVendor(t)
+	v.issue("KEY-1", 2)
+	v.clock.Advance(10 * domain.Day)
+	v.api.NewKiwicodes().On(v.Client).Get("/license/check?licenseKey=KEY-1&productCode=app&hardwareId=pc-2").Expect(200)
+	v.api.Get("/reports/usage").Expect(200) // writes the checks, and waits for the follower
+	v.clock.Advance(3 * time.Hour)
+	require.Regexp(t, "pc-1 .* 10 days ago .* pc-2 .* 3 hours ago", v.Submit(home, "key", "KEY-1").Words())
+}
+
 func TestAReleaseIsConfirmedAndOnRecord(t *testing.T) {
 	v := newVendor(t)
 	license := v.issue("KEY-1", 2)
