@@ -100,6 +100,9 @@ func (r *records) once(t *turn, j *job) error {
 	if err := j.decide(t); err != nil {
 		return err
 	}
+	if j.call.Actor == domain.KeyHolder && len(t.mentions) == 0 {
+		return nil // a stranger who names no license must not be able to fill the table
+	}
 	answer, err := json.Marshal(j.result)
 	if err != nil {
 		return fmt.Errorf("keep the answer: %w", err)

@@ -14,6 +14,7 @@ import (
 	"github.com/seatledger/seatledger/domain"
 	"github.com/seatledger/seatledger/internal/database"
 	"github.com/seatledger/seatledger/internal/signin"
+	"github.com/seatledger/seatledger/internal/signing"
 	"github.com/seatledger/seatledger/projections"
 )
 
@@ -22,17 +23,22 @@ type Ledger struct {
 	db      *database.DB
 	read    *projections.Store
 	signIns *signin.Store
+	keys    *signing.Keys
 	logger  *slog.Logger
 	queues  queues
 	calls   callCounts
 	checks  checkCounts
 	metrics *metrics
+
+	allowPrivateWebhooks bool
 }
 
 // Options are a ledger's optional settings.
 type Options struct {
 	// Clock stands in for the database's clock. Only tests and simulations set it.
 	Clock func() time.Time
+	// AllowPrivateWebhooks lets webhooks reach private, loopback and link-local addresses.
+	AllowPrivateWebhooks bool
 	// Logger defaults to silence.
 	Logger *slog.Logger
 }
@@ -43,7 +49,7 @@ func New(db *database.DB, opts Options) *Ledger {
 		opts.Logger = slog.New(slog.DiscardHandler)
 	}
 	l := &Ledger{db: db, read: projections.New(db, opts.Clock), signIns: signin.New(db), logger: opts.Logger}
-	l.metrics = newMetrics(l)
+	l.keys, l.metrics, l.allowPrivateWebhooks = signing.NewKeys(db.Key), newMetrics(l), opts.AllowPrivateWebhooks
 	return l
 }
 
@@ -61,6 +67,8 @@ func (l *Ledger) Ping(ctx context.Context) error { return l.db.Live.Ping(ctx) }
 func (l *Ledger) Run(ctx context.Context) error {
 	var background sync.WaitGroup
 	ctx, stop := context.WithCancel(ctx)
+	couriers := l.newCouriers()
+	defer couriers.sender.Close()
 	for _, task := range []struct {
 		name   string
 		period time.Duration
@@ -69,14 +77,17 @@ func (l *Ledger) Run(ctx context.Context) error {
 		{"sweep leases and terms", time.Second, l.Sweep},
 		{"write call tallies", callTallyPeriod, func(ctx context.Context) error { return l.writeCalls(ctx, everyTenant) }},
 		{"write check tallies", checkTallyPeriod, func(ctx context.Context) error { return l.writeChecks(ctx, everyTenant) }},
+		{"deliver webhooks", courierPeriod, couriers.dispatch},
+		{"forget old deliveries", time.Hour, l.forgetOldDeliveries},
 		{"forget old records", time.Minute, l.forgetOldRecords},
 		{"forget old message tokens", time.Minute, l.forgetOldTokens},
 	} {
 		background.Go(func() { l.every(ctx, task.name, task.period, task.run) })
 	}
-	err := l.read.Log().Follow(ctx, l.logger, l.read.UsageFollower(), l.read.Log().TreeFollower())
+	err := l.read.Log().Follow(ctx, l.logger, l.read.UsageFollower(), l.read.Log().TreeFollower(), l.webhookFollower())
 	stop()
 	background.Wait()
+	couriers.out.Wait()
 	if flushed := l.Flush(context.WithoutCancel(ctx)); flushed != nil {
 		l.logger.Error("the last call counts are lost", "error", flushed)
 	}

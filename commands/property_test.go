@@ -40,6 +40,10 @@ func drawCommand(t *rapid.T, l *Ledger, call Call) command {
 	if minutes := rapid.IntRange(-20, 10).Draw(t, "minutes"); minutes > 0 {
 		terms.ExpiresAt = l.read.Now().Add(time.Duration(minutes) * time.Minute)
 	}
+	terms.Meters = map[string]domain.Meter{"jobs": {Limit: 3, Period: domain.Daily}}
+	if rapid.IntRange(0, 3).Draw(t, "trial") == 3 {
+		terms.Trial, terms.TermDays, terms.GraceDays, terms.Entitlements = true, 1, 1, []string{"b", "a"}
+	}
 	order := domain.Order{Product: 1, Key: key, Terms: terms, Contact: domain.Contact{Email: email, Company: company}}
 	kiwicodes := call
 	kiwicodes.Via = domain.Kiwicodes
@@ -89,6 +93,19 @@ func drawCommand(t *rapid.T, l *Ledger, call Call) command {
 			return errors.Join(err, second(l.Check(ctx, call.Tenant, seat, (*domain.License).Check)), l.Flush(ctx))
 		},
 		l.Sweep,
+		func(ctx context.Context) error {
+			return second(l.Consume(ctx, call, seat, "jobs", int64(terms.MaxSeats)))
+		},
+		func(ctx context.Context) error {
+			return second(l.CheckOut(ctx, call, seat, domain.Claim{}, int64(100*terms.MaxSeats), l.keys.Key(&domain.Tenant{}, 1)))
+		},
+		func(ctx context.Context) error {
+			w, err := l.CreateWebhook(ctx, call, domain.Webhook{URL: "http://127.0.0.1/never-sent"})
+			if err == nil {
+				err = second(l.ChangeWebhook(ctx, call, w.Webhook.ID, func(w *domain.Webhook) { w.Disabled = true }))
+			}
+			return errors.Join(err, second(l.RotateSigningKey(ctx, call)))
+		},
 		func(ctx context.Context) error {
 			customers, err := l.read.Customers(ctx, call.Tenant, email, 0, 1)
 			if len(customers) > 0 {

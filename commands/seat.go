@@ -17,13 +17,15 @@ type seatRule func(t *turn, l *domain.License, d domain.Device) ([]domain.Event,
 
 // onSeat runs a rule on the license that a target names. A refusal is part of the verdict, not an error.
 func (l *Ledger) onSeat(ctx context.Context, call Call, target Target, rule seatRule) (domain.Verdict, error) {
-	return run(ctx, l, call, projections.Want{Licenses: []Target{target}}, func(t *turn) (domain.Verdict, error) {
-		license, found := t.FindOne(target.Ref)
-		if !found {
-			return domain.Verdict{Refusal: domain.UnknownLicense}, nil
-		}
-		return t.judge(license.Number, target, rule)
-	})
+	return run(ctx, l, call, projections.Want{Licenses: []Target{target}}, func(t *turn) (domain.Verdict, error) { return t.onSeat(target, rule) })
+}
+
+func (t *turn) onSeat(target Target, rule seatRule) (domain.Verdict, error) {
+	license, found := t.FindOne(target.Ref)
+	if !found {
+		return domain.Verdict{Refusal: domain.UnknownLicense}, nil
+	}
+	return t.judge(license.Number, target, rule)
 }
 
 // onEverySeat is onSeat for a request that names no product, and so may name

@@ -18,7 +18,7 @@ const (
 	backgroundWrites = 256
 )
 
-// Sweep puts lapsed leases and passed expiries on record. Answers never wait
+// Sweep puts lapsed leases, and near and passed expiries, on record. Answers never wait
 // for it: a lease is over at its deadline either way.
 func (l *Ledger) Sweep(ctx context.Context) error { return l.SweepTenant(ctx, everyTenant) }
 
@@ -53,7 +53,10 @@ func (l *Ledger) settle(ctx context.Context, tenant projections.TenantID, licens
 		}
 		if _, err := run(ctx, l, systemCall(tenant), want, func(t *turn) (none struct{}, err error) {
 			for i := 0; err == nil && i < len(chunk); i++ {
-				_, err = t.settled(chunk[i])
+				var license *domain.License
+				if license, err = t.settled(chunk[i]); err == nil {
+					err = t.emit(license.Warn(t.now), nil)
+				}
 			}
 			return none, err
 		}); err != nil {

@@ -34,6 +34,12 @@ func (l *Ledger) Validate(ctx context.Context, a projections.Account, call Call,
 			v, err = claimed, failed
 		}
 	}
+	if err == nil && v.Refusal == "" && v.License.AwaitsStart() {
+		// For a client that never activates, the first validation is the first use.
+		v, err = l.onSeat(ctx, call, target, func(t *turn, license *domain.License, d domain.Device) ([]domain.Event, domain.Reason) {
+			return license.StartTerm(t.now), license.Validate(d, t.now)
+		})
+	}
 	if err != nil || v.Refusal != "" {
 		return v, err
 	}

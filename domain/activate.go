@@ -72,6 +72,8 @@ func (l *License) admits(d Device, byStaff bool, now time.Time) Reason {
 		return refusal
 	case l.FixedDevices && !byStaff:
 		return DeviceNotAllowed
+	case d.trialUsed && !byStaff:
+		return TrialUsed
 	case l.SeatsFree() == 0:
 		return NoSeatsFree
 	}
@@ -94,6 +96,14 @@ func (l *License) bars(d Device, now time.Time) Reason {
 // Activate gives the device a seat, refreshes the one that it holds, or puts
 // the refusal on record. Leases that have run out must have lapsed first.
 func (s *State) Activate(l *License, d Device, c Claim, now time.Time) ([]Event, Reason) {
+	events, refusal := s.seat(l, d, c, now)
+	if refusal == "" {
+		events = append(events, l.StartTerm(now)...)
+	}
+	return events, refusal
+}
+
+func (s *State) seat(l *License, d Device, c Claim, now time.Time) ([]Event, Reason) {
 	number, heartbeats := cmp.Or(d.Number, l.LastDevice+1), c.Via.heartbeats()
 	if c.Via == "" {
 		// A floating seat that staff bring along must lapse if its machine is gone.
@@ -139,11 +149,11 @@ func (s *State) GiveSeat(l *License, d Device, details Details, token string, no
 	// Suspension and expiry keep seats, so they do not stand in the way of bringing one.
 	asSold := *l
 	asSold.Suspensions, asSold.ExpiresAt = nil, time.Time{}
-	events, refusal := s.Activate(&asSold, d, Claim{Details: details, Token: token}, now)
+	events, refusal := s.seat(&asSold, d, Claim{Details: details, Token: token}, now)
 	if refusal != "" {
-		return nil, conflictf("", "the device cannot have a seat: %s", refusal.Explain())
+		return nil, refusal.ForStaff()
 	}
-	return events, nil
+	return append(events, l.StartTerm(now)...), nil
 }
 
 func (e *SeatActivated) apply(s *State, stream Stream, at time.Time) error {
@@ -153,8 +163,11 @@ func (e *SeatActivated) apply(s *State, stream Stream, at time.Time) error {
 	}
 	d.Seat = Seat{Number: e.Seat, Since: at, LastSeen: at, Heartbeats: e.Heartbeats, Details: e.Personal.Details, Token: e.Secret.Token}
 	d.Seat.startLease(e.Lease, at)
+	l := s.Licenses.edit(&s.journal, d.License)
+	if l.SeatsUsed++; l.Trial {
+		d.TrialOf = l.Product
+	}
 	s.indexDevice(d, false)
-	s.Licenses.edit(&s.journal, d.License).SeatsUsed++
 	s.Counters.LastSeat = max(s.Counters.LastSeat, e.Seat)
 	return nil
 }

@@ -23,7 +23,7 @@ func (c *Catalog) Exists() bool { return c.Tenant.Slug != "" }
 func (s *State) editCatalog() *Catalog {
 	c := *s.Catalog
 	c.Products, c.Credentials = slices.Clone(c.Products), slices.Clone(c.Credentials)
-	c.Tenant.Members = slices.Clone(c.Tenant.Members)
+	c.Tenant.Members, c.Tenant.Webhooks = slices.Clone(c.Tenant.Members), slices.Clone(c.Tenant.Webhooks)
 	s.Catalog = &c
 	return &c
 }

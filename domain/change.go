@@ -31,7 +31,8 @@ var (
 // Change gives the license other terms and notes. Fewer seats than are held
 // keeps the holders and admits nobody new.
 func (l *License) Change(terms Terms, notes Notes, why Remark, p *Product, seats []Device) ([]Event, error) {
-	if err := cmp.Or(terms.validate(), notes.validate(), why.validate()); err != nil {
+	terms, err := terms.tidy()
+	if err := cmp.Or(err, notes.validate(), why.validate()); err != nil {
 		return nil, err
 	}
 	if same(l.Terms, terms) && l.Notes == notes {

@@ -16,10 +16,12 @@ const (
 
 // SeatDeactivated frees a seat.
 type SeatDeactivated struct {
-	Device   DeviceNumber `json:"device"`
-	Seat     SeatNumber   `json:"seat"`
-	Cause    ReleaseCause `json:"cause"`
-	Personal Remark       `json:"-"`
+	Device DeviceNumber `json:"device"`
+	Seat   SeatNumber   `json:"seat"`
+	Cause  ReleaseCause `json:"cause"`
+	// OfflineUntil is set if the seat was checked out. Its token, if the device has kept it, works until then.
+	OfflineUntil time.Time `json:"offline_until,omitzero"`
+	Personal     Remark    `json:"-"`
 }
 
 var _ = define[SeatDeactivated]("seat.deactivated")
@@ -29,7 +31,7 @@ func (l *License) Deactivate(d Device, cause ReleaseCause, why Remark) []Event {
 	if !d.Held() {
 		return nil
 	}
-	return l.event(&SeatDeactivated{d.Number, d.Seat.Number, cause, why})
+	return l.event(&SeatDeactivated{d.Number, d.Seat.Number, cause, d.Seat.OfflineUntil, why})
 }
 
 // ReleaseAll frees several seats.

@@ -20,8 +20,11 @@ type Device struct {
 	ID string `json:"id,omitempty"`
 	// Seat is the zero value unless the device holds one, but for a token that outlasts its license.
 	Seat Seat `json:"seat,omitzero"`
+	// TrialOf is set once the device has had a seat on this license as a trial of that product.
+	TrialOf ProductNumber `json:"trial_of,omitempty"`
 
 	match       string
+	trialUsed   bool
 	blacklisted bool
 	// foreignToken is whether the request showed another device's activation token.
 	foreignToken bool
@@ -39,7 +42,9 @@ type Seat struct {
 	// are zero for a seat that does not lapse.
 	Lease    int       `json:"lease,omitempty"`
 	Deadline time.Time `json:"deadline,omitzero"`
-	Details  Details   `json:"details,omitzero"`
+	// OfflineUntil is when the last offline token for this seat ends. The deadline is never before it.
+	OfflineUntil time.Time `json:"offline_until,omitzero"`
+	Details      Details   `json:"details,omitzero"`
 	// Token stands in for the license key, on this device only.
 	Token string `json:"token,omitempty"`
 }
@@ -82,7 +87,7 @@ func (t *Terms) lease(p *Product, heartbeats bool) int {
 func (s *Seat) startLease(seconds int, at time.Time) {
 	s.Lease, s.Deadline = seconds, time.Time{}
 	if seconds > 0 {
-		s.Deadline = at.Add(time.Duration(seconds) * time.Second)
+		s.Deadline = later(at.Add(time.Duration(seconds)*time.Second), s.OfflineUntil)
 	}
 }
 
@@ -106,6 +111,9 @@ func (s *State) indexDevice(d *Device, isNew bool) {
 			s.journal.record(func() { s.devicesOf[license] = before })
 		}
 	}
+	if d.TrialOf != 0 && d.match != "" {
+		index(&s.trials, trialLookup{d.TrialOf, d.match}, d.DeviceRef)
+	}
 	if d.Seat.Token != "" {
 		index(&s.licensesByName, lookup{"token", d.Seat.Token}, d.License)
 	}
@@ -117,7 +125,7 @@ func (s *State) Device(license LicenseNumber, id DeviceID) Device {
 	if !known || d.match != id.match || id.match == "" {
 		d = Device{DeviceRef: DeviceRef{License: license}, ID: id.text, match: id.match}
 	}
-	d.blacklisted = s.blacklisted(id)
+	d.blacklisted, d.trialUsed = s.blacklisted(id), s.hadAnotherTrial(&d, id)
 	return d
 }
 

@@ -64,8 +64,13 @@ const (
 	DeviceRequired    Reason = "device_required"
 	DeviceBlacklisted Reason = "device_blacklisted"
 	DeviceNotAllowed  Reason = "device_not_allowed"
+	TrialUsed         Reason = "trial_used"
 	NoSeatsFree       Reason = "no_seats_free"
 	NoSeatHeld        Reason = "no_seat_held"
+	UnknownMeter      Reason = "unknown_meter"
+	MeterExhausted    Reason = "meter_exhausted"
+	OfflineNotAllowed Reason = "offline_not_allowed"
+	NoTrial           Reason = "no_trial"
 )
 
 var explanations = map[Reason]string{
@@ -81,7 +86,17 @@ var explanations = map[Reason]string{
 	DeviceNotAllowed:  "This device is not on the license's list.",
 	NoSeatsFree:       "Every seat of the license is taken.",
 	NoSeatHeld:        "This device holds no seat.",
+	TrialUsed:         "This device has had its trial of the product.",
+	UnknownMeter:      "The license has no such meter.",
+	MeterExhausted:    "The meter does not have that much left.",
+	OfflineNotAllowed: "The product cannot be taken offline.",
+	NoTrial:           "No such product offers a trial.",
 }
 
 // Explain says the reason in a sentence that an end user can be shown.
 func (r Reason) Explain() string { return explanations[r] }
+
+// ForStaff is the reason as an error, for when it was staff who asked for the seat.
+func (r Reason) ForStaff() error {
+	return conflictf("", "the device cannot have a seat: %s", r.Explain())
+}

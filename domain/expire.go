@@ -2,28 +2,59 @@ package domain
 
 import "time"
 
-// LicenseExpired notes that an expiry has passed. The license stopped working
-// at that instant, whenever this was written.
+// ExpiryWarning is how long before its expiry a license is noted as expiring.
+const ExpiryWarning = 7 * Day
+
+// LicenseExpiring notes that an expiry is near, in time for someone to act on it.
+type LicenseExpiring struct {
+	ExpiresAt time.Time `json:"expires_at"`
+}
+
+// LicenseExpired notes that an expiry, and any grace after it, has passed. The
+// license stopped working at that instant, whenever this was written.
 type LicenseExpired struct {
 	ExpiredAt time.Time `json:"expired_at"`
 }
 
-var _ = define[LicenseExpired]("license.expired")
+var (
+	_ = define[LicenseExpiring]("license.expiring")
+	_ = define[LicenseExpired]("license.expired")
+)
 
-// NextNotice is the time after which [License.Notices] has something to say, or zero.
+// NextNotice is the time after which [License.Warn] or [License.Notices] has something to say, or zero.
 func (l *License) NextNotice() time.Time {
-	if l.Ended != "" || l.ExpiryNoted {
+	switch {
+	case l.Ended != "" || l.ExpiryNoted || l.ExpiresAt.IsZero():
 		return time.Time{}
+	case !l.Warned:
+		return later(l.ExpiresAt.Add(-ExpiryWarning), l.IssuedAt.Add(-time.Microsecond))
 	}
 	return l.GoodUntil()
 }
 
-// Notices returns what the passing of time has done to the license, once.
+// Warn notes that the expiry is near, once for each expiry. It decides nothing, so only the sweeper calls it.
+func (l *License) Warn(now time.Time) []Event {
+	if next := l.NextNotice(); l.Warned || next.IsZero() || !now.After(next) || l.expired(now) {
+		return nil
+	}
+	return l.event(&LicenseExpiring{l.ExpiresAt})
+}
+
+// Notices notes that the license has expired, once for each expiry.
 func (l *License) Notices(now time.Time) []Event {
-	if l.NextNotice().IsZero() || !l.expired(now) {
+	if l.Ended != "" || l.ExpiryNoted || !l.expired(now) {
 		return nil
 	}
 	return l.event(&LicenseExpired{l.GoodUntil()})
+}
+
+func (*LicenseExpiring) apply(s *State, stream Stream, _ time.Time) error {
+	l := s.Licenses.edit(&s.journal, stream.License())
+	if l == nil {
+		return notInState("license", stream.Number)
+	}
+	l.Warned = true
+	return nil
 }
 
 func (*LicenseExpired) apply(s *State, stream Stream, at time.Time) error {

@@ -39,11 +39,13 @@ var _ = define[LicenseIssued]("license.issued")
 // Tidy trims the order and refuses one that no state could accept.
 func (o Order) Tidy() (Order, error) {
 	contact, err := o.Contact.tidy()
+	terms, badTerms := o.tidy()
+	o.Terms = terms
 	o.Contact, o.Key, o.PurchaseCode = contact, strings.TrimSpace(o.Key), strings.TrimSpace(o.PurchaseCode)
 	return o, cmp.Or(
 		CheckKey("key", o.Key), CheckName("key", o.Key),
 		CheckKey("purchase_code", o.PurchaseCode), CheckName("purchase_code", o.PurchaseCode),
-		checkRange("number", o.Number, 0, MaxNumber), o.validate(), o.Notes.validate(), err,
+		checkRange("number", o.Number, 0, MaxNumber), badTerms, o.Notes.validate(), err,
 	)
 }
 
@@ -54,6 +56,7 @@ func (s *State) Issue(o Order) ([]Event, error) {
 	if err = cmp.Or(err, s.checkRoomFor(o)); err != nil {
 		return nil, err
 	}
+	o.GraceDays = cmp.Or(o.GraceDays, s.Catalog.Product(o.Product).GraceDays)
 	var customer Customer
 	var events []Event
 	if o.Contact != (Contact{}) {
@@ -109,6 +112,7 @@ func (s *State) IssueOnce(o Order) ([]Event, error) {
 	if !exists {
 		return s.Issue(o)
 	}
+	o.GraceDays = cmp.Or(o.GraceDays, l.GraceDays)
 	has := s.brief(l.Number, time.Time{}).Customer.Contact
 	wants := o.Contact.or(has)
 	has.Email, wants.Email = MatchEmail(has.Email), MatchEmail(wants.Email)

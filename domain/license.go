@@ -22,7 +22,11 @@ type License struct {
 	// Ended is the final status, once there is one.
 	Ended       Status  `json:"ended,omitempty"`
 	Suspensions []Cause `json:"suspensions,omitempty"`
-	// ExpiryNoted is whether the log already says that this expiry has passed.
+	// StartedAt is when a term in days began.
+	StartedAt time.Time              `json:"started_at,omitzero"`
+	Consumed  map[string]Consumption `json:"consumed,omitempty"`
+	// Warned and ExpiryNoted are whether the log already says that this expiry is near, and that it has passed.
+	Warned      bool `json:"warned,omitempty"`
 	ExpiryNoted bool `json:"expiry_noted,omitempty"`
 
 	// PortalReleases are the times at which the key's holder lately freed a seat.
@@ -42,6 +46,14 @@ type Terms struct {
 	Floating bool `json:"floating,omitempty"`
 	// ExpiresAt is the last instant at which the license is good. Zero is never.
 	ExpiresAt time.Time `json:"expires_at,omitzero"`
+	// TermDays sets the expiry at first use. GraceDays keep the license working after it.
+	TermDays  int `json:"term_days,omitempty"`
+	GraceDays int `json:"grace_days,omitempty"`
+	// Trial refuses a device that has had another trial of the product.
+	Trial bool `json:"trial,omitempty"`
+	// Entitlements add to the product's. They and Meters are shared between copies: replace them, never write to them.
+	Entitlements []string         `json:"entitlements,omitempty"`
+	Meters       map[string]Meter `json:"meters,omitempty"`
 	// DeviceLock makes a validation, which otherwise ignores the device, take a seat.
 	DeviceLock bool `json:"device_lock,omitempty"`
 	// FixedDevices leaves it to the vendor's staff to give out seats.
@@ -59,15 +71,19 @@ const MaxSeats = 1<<31 - 1
 // DefaultTerms are one seat that never expires.
 func DefaultTerms() Terms { return Terms{MaxSeats: 1} }
 
-func (t Terms) validate() error {
+func (t Terms) tidy() (_ Terms, entitlements error) {
 	var tier, kind error
+	t.Entitlements, entitlements = tidyEntitlements(t.Entitlements)
 	if t.Tier != "" {
 		tier = checkLabel("tier", t.Tier)
 	}
 	if t.Type != "" {
 		kind = checkLabel("license_type", t.Type)
 	}
-	return cmp.Or(checkRange("max_seats", t.MaxSeats, 0, MaxSeats), tier, kind)
+	return t, cmp.Or(
+		checkRange("max_seats", t.MaxSeats, 0, MaxSeats), checkRange("term_days", t.TermDays, 0, MaxDays), checkRange("grace_days", t.GraceDays, 0, MaxDays),
+		tier, kind, entitlements, checkMeters(t.Meters),
+	)
 }
 
 // Notes are the vendor's free text about a license.
@@ -116,9 +132,6 @@ func (l *License) Status(now time.Time) Status {
 	return StatusActive
 }
 
-// GoodUntil is the last instant at which the license works, or zero for never.
-func (l *License) GoodUntil() time.Time { return l.ExpiresAt }
-
 func (l *License) expired(now time.Time) bool {
 	end := l.GoodUntil()
 	return !end.IsZero() && now.After(end)
@@ -156,8 +169,8 @@ func (s *State) editLicense(stream Stream, at time.Time, change func(*License)) 
 	if l == nil {
 		return notInState("license", stream.Number)
 	}
-	expiry := l.GoodUntil()
+	expiry, end := l.ExpiresAt, l.GoodUntil()
 	change(l)
-	l.UpdatedAt, l.ExpiryNoted = at, l.ExpiryNoted && expiry.Equal(l.GoodUntil())
+	l.UpdatedAt, l.Warned, l.ExpiryNoted = at, l.Warned && expiry.Equal(l.ExpiresAt), l.ExpiryNoted && end.Equal(l.GoodUntil())
 	return nil
 }

@@ -28,6 +28,14 @@ type ProductSettings struct {
 	LeaseSeconds int `json:"lease_seconds"`
 	// KeyMask shapes generated keys. When empty, the shape follows the APIs.
 	KeyMask Mask `json:"key_mask,omitempty"`
+	// Entitlements come with every license of the product.
+	Entitlements []string `json:"entitlements,omitempty"`
+	// GraceDays is given to new licenses that name none.
+	GraceDays int `json:"grace_days,omitempty"`
+	// TrialDays is the length of the trial that any device may ask for, or 0 for none.
+	TrialDays int `json:"trial_days,omitempty"`
+	// OfflineDays is the longest that a client may check a seat out for, or 0 for not at all.
+	OfflineDays int `json:"offline_days"`
 	// PortalReleases is how many seats of a license its holder may free within [PortalWindow].
 	PortalReleases int `json:"portal_releases"`
 
@@ -48,7 +56,7 @@ const MaxTemplateLength = 16_000
 // DefaultProductSettings switch on the protocols that need a credential.
 // The others need only a key, and vendors choose guessable keys.
 func DefaultProductSettings() ProductSettings {
-	return ProductSettings{APIs: []Protocol{Kiwicodes, IPEK, Kodester, Licentra}, LeaseSeconds: 900, PortalReleases: 3, LicensePerMinute: 10}
+	return ProductSettings{APIs: []Protocol{Kiwicodes, IPEK, Kodester, Licentra}, LeaseSeconds: 900, OfflineDays: 7, PortalReleases: 3, LicensePerMinute: 10}
 }
 
 // Serves reports whether the product's licenses exist to a protocol.
@@ -72,7 +80,10 @@ func (p ProductSettings) tidy() (ProductSettings, error) {
 	given := p
 	p.APIs = slices.DeleteFunc(ProductAPIs(), func(api Protocol) bool { return !given.Serves(api) })
 	p.Name = strings.TrimSpace(p.Name)
+	entitlements, err := tidyEntitlements(p.Entitlements)
+	p.Entitlements = entitlements
 	return p, cmp.Or(
+		err, checkRange("grace_days", p.GraceDays, 0, MaxDays), checkRange("trial_days", p.TrialDays, 0, MaxDays), checkRange("offline_days", p.OfflineDays, 0, 365),
 		CheckName("name", p.Name),
 		checkRange("lease_seconds", p.LeaseSeconds, 1, MaxLeaseSeconds),
 		checkRange("portal_releases", p.PortalReleases, 0, 100),

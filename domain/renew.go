@@ -20,6 +20,9 @@ func (l *License) Renew(days int, why Remark, now time.Time) ([]Event, error) {
 	if err := cmp.Or(checkRange("days", days, 1, MaxDays), why.validate(), l.checkOpen()); err != nil {
 		return nil, err
 	}
+	if l.AwaitsStart() && l.ExpiresAt.IsZero() {
+		return nil, conflictf("", "the term has not started yet; change term_days to lengthen it")
+	}
 	if l.ExpiresAt.IsZero() {
 		return nil, conflictf("", "the license never expires, so there is nothing to renew; set expires_at to give it an end")
 	}

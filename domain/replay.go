@@ -77,6 +77,10 @@ func (r *Replay) Feed(e Event, at time.Time) error {
 		if c := r.caller(data.Device); r.device(c).Held() && !c.guessed {
 			return r.apply(c, r.license().event(&SeatLeaseChanged{r.device(c).Number, r.product(data.Lease).LeaseSeconds}), at)
 		}
+	case *SeatCheckedOut:
+		if c := r.caller(data.Device); r.device(c).Held() {
+			return r.apply(c, r.license().event(&SeatCheckedOut{Device: r.device(c).Number, Until: data.Until}), at)
+		}
 	case *LicenseRevoked, *LicenseRefunded, *LicenseDeleted, *LicenseErased:
 		for _, c := range r.callers {
 			if err := r.leave(c, at, false); err != nil {

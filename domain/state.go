@@ -26,6 +26,7 @@ type State struct {
 	customersByName map[lookup][]CustomerNumber
 	devicesByID     map[deviceLookup]DeviceNumber
 	devicesOf       map[LicenseNumber][]DeviceNumber
+	trials          map[trialLookup][]DeviceRef
 	blacklistedSite map[string][]string
 
 	journal journal

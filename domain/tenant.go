@@ -14,7 +14,9 @@ type Tenant struct {
 	Name      string    `json:"name"`
 	CreatedAt time.Time `json:"created_at"`
 	TenantSettings
-	Members []Member `json:"members,omitempty"`
+	SigningKeys SigningKeys `json:"signing_keys,omitzero"`
+	Webhooks    []Webhook   `json:"webhooks,omitempty"`
+	Members     []Member    `json:"members,omitempty"`
 }
 
 // TenantSettings are what can change about a tenant, apart from its name.

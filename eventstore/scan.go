@@ -109,3 +109,15 @@ func (s *Store) Scan(ctx context.Context, q database.Querier, r Range, want Part
 	}
 	return nil
 }
+
+// ReadAt returns the events at some positions, in that order and without their parts.
+func ReadAt(ctx context.Context, q database.Querier, tenant TenantID, positions []Position) ([]Event, error) {
+	rows, _ := q.Query(ctx, `
+		SELECT (SELECT body FROM events WHERE tenant = $1 AND position = w.position) FROM unnest($2::bigint[]) AS w (position)`,
+		int32(tenant), positions)
+	events, err := pgx.CollectRows(rows, func(row pgx.CollectableRow) (Event, error) { return Parse(string(row.RawValues()[0])) })
+	if err != nil {
+		return nil, fmt.Errorf("read events by position: %w", err)
+	}
+	return events, nil
+}

@@ -22,6 +22,7 @@ import (
 	"github.com/seatledger/seatledger/commands"
 	"github.com/seatledger/seatledger/domain"
 	"github.com/seatledger/seatledger/http/internal/chiave"
+	"github.com/seatledger/seatledger/http/internal/client"
 	"github.com/seatledger/seatledger/http/internal/dashboard"
 	"github.com/seatledger/seatledger/http/internal/ipek"
 	"github.com/seatledger/seatledger/http/internal/kiwicodes"
@@ -73,6 +74,7 @@ func New(ledger *commands.Ledger, config Config) (*Server, error) {
 	}
 	guesses := wire.NewGuesses(ledger.Read().Now)
 	exporter, feeds := projections.NewExporter(ledger.Read()), projections.NewFeeds(ledger.Read())
+	management := native.New(ledger, exporter, feeds, s.isOperator)
 	// The first whose prefix fits a path gives its errors their shape.
 	s.protocols = []wire.Protocol{
 		kiwicodes.New(ledger, cmp.Or(config.KiwicodesSkew, 15*time.Minute)),
@@ -86,7 +88,8 @@ func New(ledger *commands.Ledger, config Config) (*Server, error) {
 		stripe.New(ledger),
 		dashboard.New(ledger, exporter, feeds, proxies),
 		portal.New(ledger, guesses),
-		native.New(ledger, exporter, feeds, s.isOperator),
+		client.New(ledger, guesses, management.Refuse),
+		management,
 	}
 
 	r := s.router

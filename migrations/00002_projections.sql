@@ -71,6 +71,7 @@ CREATE TABLE licenses (
     next_notice timestamptz,
     max_seats   bigint NOT NULL,
     seats_used  bigint NOT NULL,
+    trial       boolean NOT NULL,
     state       json NOT NULL,
     PRIMARY KEY (tenant, number)
 ) WITH (fillfactor = 80);
@@ -92,10 +93,13 @@ CREATE TABLE devices (
     due      timestamptz,
     match_id text COLLATE "C",
     token    text COLLATE "C",
+    -- The product of which this was the device's one trial, or 0.
+    trial_of bigint NOT NULL,
     state    json NOT NULL,
     PRIMARY KEY (tenant, license, number)
 ) WITH (fillfactor = 70);
 CREATE INDEX devices_by_id ON devices (tenant, match_id, license) WHERE match_id IS NOT NULL;
+CREATE INDEX devices_by_trial ON devices (tenant, match_id) WHERE trial_of <> 0;
 CREATE INDEX devices_by_token ON devices (tenant, token) WHERE token IS NOT NULL;
 CREATE INDEX devices_due_by_license ON devices (tenant, license, due) WHERE due IS NOT NULL;
 CREATE INDEX devices_due ON devices (due) WHERE due IS NOT NULL;

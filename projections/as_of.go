@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/jackc/pgx/v5"
@@ -60,11 +61,28 @@ func (s *Store) LicenseAsOf(ctx context.Context, tenant TenantID, ref domain.Lic
 	if err != nil {
 		return domain.View{}, err
 	}
-	catalog, err := s.Catalog(ctx, tenant)
+	catalog, err := s.productsAsOf(ctx, tenant, m)
 	if err != nil {
 		return domain.View{}, err
 	}
 	return s.foldLicense(ctx, Account{tenant, catalog}, number, m)
+}
+
+// productsAsOf returns a catalog of just the products, as they were at a moment.
+func (s *Store) productsAsOf(ctx context.Context, tenant TenantID, m Moment) (*domain.Catalog, error) {
+	search := eventstore.Search{Range: eventstore.Range{Tenant: tenant, To: m.Position}}
+	for _, kind := range domain.EventTypes() {
+		if strings.HasPrefix(string(kind), "product.") {
+			search.Types = append(search.Types, string(kind))
+		}
+	}
+	t := newFold(tenant)
+	var unfolded error
+	err := s.searchAll(ctx, search, func(e *eventstore.Event) bool {
+		_, unfolded = t.apply(e)
+		return unfolded == nil
+	})
+	return t.State.Catalog, cmp.Or(err, unfolded)
 }
 
 // foldLicense folds the events of a license and its customers. Of the
@@ -174,7 +192,7 @@ func (s *Store) SeatsAsOf(ctx context.Context, tenant TenantID, scope Scope, m M
 		if _, err := s.caughtUp(ctx, tenant, s.UsageFollower()); err != nil {
 			return nil, err
 		}
-		catalog, err := s.Catalog(ctx, tenant)
+		catalog, err := s.productsAsOf(ctx, tenant, m)
 		if err != nil {
 			return nil, err
 		}

@@ -41,7 +41,7 @@ func licensesSQL(find string) string {
 			FROM logs WHERE tenant = ANY ($1::integer[])
 		)
 		SELECT w.tenant, r.kind, r.state` + eachWant + `,
-		LATERAL (` + find + ` OFFSET 0) AS l (number, customer, state, seats_used, device),
+		LATERAL (` + find + ` OFFSET 0) AS l (number, customer, state, seats_used, trial, device),
 		LATERAL (
 			SELECT 'license', l.state
 			UNION ALL
@@ -54,6 +54,9 @@ func licensesSQL(find string) string {
 			UNION ALL
 			SELECT 'device', state FROM devices
 			WHERE w.extras & 6 <> 0 AND tenant = w.tenant AND license = l.number AND (held OR w.extras & 4 <> 0)
+			UNION ALL
+			SELECT 'device', state FROM devices
+			WHERE l.trial AND tenant = w.tenant AND match_id = l.device AND trial_of <> 0
 			UNION ALL
 			SELECT 'customer', state FROM customers
 			WHERE w.extras & 1 <> 0 AND tenant = w.tenant AND number = l.customer
@@ -68,7 +71,7 @@ func licensesSQL(find string) string {
 }
 
 func licensesWhere(condition string) string {
-	return licensesSQL(`SELECT number, customer, state, seats_used, w.device FROM licenses WHERE tenant = w.tenant AND ` + condition)
+	return licensesSQL(`SELECT number, customer, state, seats_used, trial, w.device FROM licenses WHERE tenant = w.tenant AND ` + condition)
 }
 
 func rowsSQL(kind, find string) string {
@@ -90,12 +93,13 @@ var lookupSQL = [lookupKinds]string{
 	byNumber: licensesWhere(`number = w.name::bigint`),
 	// The request may name a device other than the token's, and its refusal goes on that one's record.
 	byToken: licensesSQL(`
-		SELECT l.number, l.customer, l.state, l.seats_used, wanted.device
+		SELECT l.number, l.customer, l.state, l.seats_used, l.trial, wanted.device
 		FROM devices d, LATERAL (SELECT * FROM licenses WHERE tenant = d.tenant AND number = d.license OFFSET 0) l,
 		LATERAL (SELECT d.match_id UNION SELECT w.device WHERE w.device <> '') AS wanted (device)
 		WHERE d.tenant = w.tenant AND d.token = w.name`),
 	byPayment:         licensesWhere(`number = (` + paymentChain + ` SELECT max(license) FROM chain)`),
 	byCustomer:        licensesWhere(`customer = (SELECT number FROM customers WHERE tenant = w.tenant AND id = w.name)`),
+	byTrial:           licensesWhere(`number = ANY (ARRAY(SELECT license FROM devices WHERE tenant = w.tenant AND match_id = w.name AND trial_of <> 0))`),
 	paymentByRef:      rowsSQL("payment", paymentChain+` SELECT state FROM chain`),
 	customerByEmail:   rowsSQL("customer", `SELECT state FROM customers WHERE tenant = w.tenant AND match_email = w.name`),
 	customerByID:      rowsSQL("customer", `SELECT state FROM customers WHERE tenant = w.tenant AND id = w.name`),

@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"strings"
 	"time"
 
 	"github.com/jackc/pgx/v5"
@@ -54,6 +55,8 @@ type Usage struct {
 	DenialsByCause   map[domain.Reason]int64 `json:"denials_by_cause"`
 	// Calls count toward the tenant's quota, or in a product's report toward that product's. A license has none.
 	Calls int64 `json:"calls"`
+	// Meters is how much was consumed of each.
+	Meters map[string]int64 `json:"meters,omitempty"`
 }
 
 func (u *Usage) add(b Usage) {
@@ -63,6 +66,16 @@ func (u *Usage) add(b Usage) {
 	for cause, n := range b.DenialsByCause {
 		u.DenialsByCause[cause] += n
 	}
+	for name, n := range b.Meters {
+		u.consume(name, n)
+	}
+}
+
+func (u *Usage) consume(meter string, n int64) {
+	if u.Meters == nil {
+		u.Meters = map[string]int64{}
+	}
+	u.Meters[meter] += n
 }
 
 // roundHours keeps the noise of floating point out of an answer. A billionth of an hour is under four microseconds.
@@ -153,6 +166,8 @@ func (r *reporter) readCounts(ctx context.Context, tx pgx.Tx) error {
 		b := &r.Buckets[bucket-1]
 		if count := map[measure]*int64{heartbeats: &b.Heartbeats, checks: &b.Checks, activations: &b.Activations, calls: &b.Calls}[m]; count != nil {
 			*count = n
+		} else if name, metered := strings.CutPrefix(string(m), string(meterPrefix)); metered && n > 0 {
+			b.consume(name, n)
 		}
 		return nil
 	}); err != nil {

@@ -57,6 +57,15 @@ func (s *Store) Trail(ctx context.Context, tenant TenantID, f TrailFilter) ([]En
 	return entries, search.To, err
 }
 
+// Entries returns the events at some positions, in order, without personal data.
+func (s *Store) Entries(ctx context.Context, tenant TenantID, positions []Position) ([]Entry, error) {
+	events, err := eventstore.ReadAt(ctx, s.db.Bulk, tenant, positions)
+	if err != nil {
+		return nil, err
+	}
+	return s.name(ctx, tenant, events, false)
+}
+
 func (s *Store) plan(ctx context.Context, tenant TenantID, f TrailFilter) (search eventstore.Search, err error) {
 	if err := checkFilters(map[string]string{"actor": string(f.Actor), "device": f.Device}); err != nil {
 		return search, err

@@ -92,6 +92,9 @@ func (u *usage) add(e domain.Event, stored *eventstore.Event) {
 			at = time.Date(at.Year(), at.Month(), 1, 0, 0, -1, 0, time.UTC)
 		}
 		u.calls[productBlock{data.Product, blockKey{wholeProduct, at.Truncate(domain.UsagePeriod).Unix(), calls}}] += data.Calls
+	case *domain.MeterConsumed:
+		u.count(meterPrefix+measure(data.Meter), license, at, data.Amount)
+		u.alive(device(data.Device), at)
 	case *domain.LicenseIssued:
 		u.products[license] = data.Product
 	}

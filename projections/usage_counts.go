@@ -20,6 +20,8 @@ const (
 	denials     measure = "denials"
 	// calls belong to no license: they are the tenant's under product 0, or a product's validations.
 	calls measure = "calls"
+	// meterPrefix comes before the name of a meter.
+	meterPrefix measure = "meter:"
 )
 
 // blockSize licenses share a row of usage_counts. The table's view knows this number too.

@@ -17,6 +17,8 @@ type Want struct {
 	Blacklist []domain.DeviceID
 	// AllOfCustomer is the id of a customer whose every license is wanted, with all its devices.
 	AllOfCustomer string
+	// TrialsOf wants the licenses on which a device has had a trial.
+	TrialsOf domain.DeviceID
 	// Payments are a payment provider's ids. Each comes with its group's head, and that one's license and seats.
 	Payments []string
 	// Month wants that month's tallies.
@@ -82,6 +84,7 @@ const (
 	byCode
 	byToken
 	byPayment
+	byTrial
 	byCustomer
 	byNumber
 	paymentByRef
@@ -123,6 +126,7 @@ func (ws *Wants) Add(tenant TenantID, w *Want) {
 		ws.addName(blacklistByDevice, tenant, device.Match(), "", 0)
 	}
 	ws.addName(byCustomer, tenant, strings.ToLower(w.AllOfCustomer), "", WithAllDevices)
+	ws.addName(byTrial, tenant, w.TrialsOf.Match(), w.TrialsOf.Match(), 0)
 	for _, ref := range w.Payments {
 		ws.addName(paymentByRef, tenant, ref, "", 0)
 		ws.addName(byPayment, tenant, ref, "", WithSeats)

@@ -26,6 +26,7 @@ type serveFlags struct {
 	listen, tlsCert, tlsKey string
 	skew                    string
 	logLevel, logFormat     string
+	privateWebhooks         bool
 	config                  http.Config
 }
 
@@ -43,6 +44,7 @@ func serveCommand(s *settings) *cobra.Command {
 	flags.StringVar(&f.tlsKey, "tls-key", "", "PEM `file` with the certificate's private key")
 	flags.StringSliceVar(&f.config.TrustedProxies, "trusted-proxies", nil, "`addresses` or CIDR ranges whose X-Forwarded-For and X-Forwarded-Proto are believed")
 	flags.BoolVar(&f.config.AllowPlainHTTP, "allow-plain-http", false, "answer Kodester calls that came without TLS, even when not listening on loopback only")
+	flags.BoolVar(&f.privateWebhooks, "allow-private-webhooks", false, "let webhooks reach private, loopback and link-local addresses")
 	flags.StringVar(&f.skew, "kiwicodes-skew", "", "how far a signed Date may be off, as a `duration`, minutes or hh:mm:ss; also LICENSE_AUTH__SKEW (default 15m)")
 	flags.StringVar(&f.logLevel, "log-level", "info", "`level`: debug (adds a line for each request), info, warn or error")
 	flags.StringVar(&f.logFormat, "log-format", "text", "`format`: text or json")
@@ -77,7 +79,7 @@ func (f *serveFlags) serve(ctx context.Context, s *settings, out io.Writer) (err
 		return err
 	}
 	defer func() { err = errors.Join(err, st.close()) }()
-	ledger := commands.New(st.DB, commands.Options{Logger: logger})
+	ledger := commands.New(st.DB, commands.Options{Logger: logger, AllowPrivateWebhooks: f.privateWebhooks})
 	server, err := http.New(ledger, f.config)
 	if err != nil {
 		return err

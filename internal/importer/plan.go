@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"regexp"
+	"reflect"
 	"slices"
 	"strconv"
 	"strings"
@@ -210,7 +211,7 @@ func (p *plan) checkAgrees(license int, row sheet.Row) {
 		}
 		if err := p.set(&t, column.Field, text, row); err != nil {
 			p.rejectCell(row, column.Field, err)
-		} else if t != first {
+		} else if !reflect.DeepEqual(t, first) {
 			p.rejectCell(row, column.Field, errors.New("differs from row "+strconv.Itoa(p.sources[license].row)+", which has the same key"))
 		}
 	}

@@ -125,7 +125,7 @@ type Outcome struct {
 // Exec runs any program to its end in the binary's environment, such as an example client.
 func (b Binary) Exec(program string, args ...string) Outcome {
 	b.T.Helper()
-	return b.launch(program, args).Wait()
+	return b.Start(program, args).Wait()
 }
 
 // Run runs a seatledger command to its end.
@@ -159,7 +159,7 @@ func (b Binary) Serve(flags ...string) *Process { b.T.Helper(); return b.Launch(
 // Launch starts a server and does not wait for it.
 func (b Binary) Launch(flags ...string) *Process {
 	b.T.Helper()
-	return b.launch(b.Path, append([]string{"serve"}, flags...))
+	return b.Start(b.Path, append([]string{"serve"}, flags...))
 }
 
 // Process is a running program. The end of the test stops it. Its Client works once it is Ready.
@@ -170,7 +170,8 @@ type Process struct {
 	done           chan struct{}
 }
 
-func (b Binary) launch(program string, args []string) *Process {
+// Start runs any program in the binary's environment, and does not wait for it.
+func (b Binary) Start(program string, args []string) *Process {
 	b.T.Helper()
 	ctx, cancel := context.WithCancel(context.Background())
 	p := &Process{Client: NewClient(b.T, ""), cmd: exec.CommandContext(ctx, program, args...), done: make(chan struct{})}

@@ -27,6 +27,8 @@ type Options struct {
 	DatabaseURL string
 	Clock       *testdb.Clock
 	Config      http.Config
+	// PrivateWebhooks lets webhooks reach a test's own receiver on loopback.
+	PrivateWebhooks bool
 }
 
 // Server is a running server, with its background work.
@@ -51,7 +53,7 @@ func Start(t testing.TB, opts Options) *Server {
 	config := opts.Config
 	config.OperatorToken = OperatorToken
 	config.Logger = slog.New(slog.NewTextHandler(&s.log, &slog.HandlerOptions{Level: slog.LevelDebug}))
-	ledgerOptions := commands.Options{Logger: config.Logger}
+	ledgerOptions := commands.Options{Logger: config.Logger, AllowPrivateWebhooks: opts.PrivateWebhooks}
 	if opts.Clock != nil {
 		ledgerOptions.Clock = opts.Clock.Now
 	}

@@ -38,9 +38,11 @@ func showTerms(v *domain.View) termsJSON {
 // licenseType passes over a label that belongs to another protocol, such as "extended".
 func licenseType(l *domain.License) string {
 	switch label := strings.ToUpper(l.Type); {
+	case l.Trial:
+		return "TRIAL"
 	case label == "PERPETUAL" || label == "SUBSCRIPTION" || label == "TRIAL":
 		return label
-	case l.ExpiresAt.IsZero():
+	case l.ExpiresAt.IsZero() && !l.AwaitsStart():
 		return "PERPETUAL"
 	}
 	return "SUBSCRIPTION"

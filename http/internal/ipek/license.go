@@ -16,6 +16,7 @@ var refusals = map[domain.Reason]errorReason{
 	domain.Refunded:          licenseDeleted,
 	domain.Expired:           licenseExpired,
 	domain.DeviceBlacklisted: validationError,
+	domain.TrialUsed:         "license_expired",
 	domain.DeviceNotAllowed:  alreadyActivated,
 	domain.NoSeatsFree:       alreadyActivated,
 	domain.NoSeatHeld:        notActivated,

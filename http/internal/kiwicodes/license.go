@@ -38,6 +38,7 @@ var refusals = map[domain.Reason]status{
 	domain.Refunded:          disabled,
 	domain.Expired:           {"Expired", 503},
 	domain.DeviceBlacklisted: {"Blacklisted", 402},
+	domain.TrialUsed:         {"Expired", 503},
 	domain.DeviceNotAllowed:  noSeats,
 	domain.NoSeatsFree:       noSeats,
 	domain.NoSeatHeld:        {"Inactive", 204},

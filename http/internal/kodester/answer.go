@@ -51,6 +51,7 @@ var refusals = map[domain.Reason]answer{
 	domain.Expired:           notFound.saying(domain.Expired.Explain()),
 	domain.ForeignToken:      domainMismatch.saying("The activation token belongs to another domain."),
 	domain.DeviceBlacklisted: domainMismatch.saying("This domain is blacklisted."),
+	domain.TrialUsed:         domainMismatch.saying("This domain has had its trial of the product."),
 	domain.DeviceNotAllowed:  domainMismatch.saying("This domain is not on the license's list."),
 	domain.NoSeatsFree:       domainMismatch.saying("The license is not activated on this domain, and has no activation left."),
 	domain.NoSeatHeld:        domainMismatch.saying("The license is not activated on this domain."),

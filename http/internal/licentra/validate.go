@@ -24,6 +24,7 @@ var reasons = map[domain.Reason]string{
 	domain.Expired:           "license_expired",
 	domain.DeviceRequired:    "hwid_required",
 	domain.DeviceBlacklisted: "hwid_mismatch",
+	domain.TrialUsed:         "hwid_mismatch",
 	domain.DeviceNotAllowed:  "hwid_mismatch",
 	domain.NoSeatsFree:       "hwid_limit_reached",
 }

@@ -11,18 +11,23 @@ import (
 
 // licenseFields can be given at issue, and changed later.
 type licenseFields struct {
-	MaxSeats         *int          `json:"max_seats"`
-	Floating         *bool         `json:"floating"`
-	DeviceLock       *bool         `json:"device_lock"`
-	FixedDevices     *bool         `json:"fixed_devices"`
-	ExpiresAt        *string       `json:"expires_at"`
-	SupportExpiresAt *string       `json:"support_expires_at"`
-	Tier             *string       `json:"tier"`
-	LicenseType      *string       `json:"license_type"`
-	Note             *string       `json:"note"`
-	UserData1        *string       `json:"user_data1"`
-	UserData2        *string       `json:"user_data2"`
-	Customer         contactFields `json:"customer"`
+	MaxSeats         *int                   `json:"max_seats"`
+	Floating         *bool                  `json:"floating"`
+	DeviceLock       *bool                  `json:"device_lock"`
+	FixedDevices     *bool                  `json:"fixed_devices"`
+	ExpiresAt        *string                `json:"expires_at"`
+	SupportExpiresAt *string                `json:"support_expires_at"`
+	Tier             *string                `json:"tier"`
+	LicenseType      *string                `json:"license_type"`
+	Note             *string                `json:"note"`
+	UserData1        *string                `json:"user_data1"`
+	UserData2        *string                `json:"user_data2"`
+	TermDays         *int                   `json:"term_days"`
+	GraceDays        *int                   `json:"grace_days"`
+	Trial            *bool                  `json:"trial"`
+	Entitlements     *[]string              `json:"entitlements"`
+	Meters           map[string]meterFields `json:"meters"`
+	Customer         contactFields          `json:"customer"`
 }
 
 type contactFields struct {
@@ -34,6 +39,7 @@ type contactFields struct {
 func (f *licenseFields) edit() (func(*domain.Terms, *domain.Notes), error) {
 	expiry, badExpiry := parseEnd("expires_at", f.ExpiresAt)
 	support, badSupport := parseEnd("support_expires_at", f.SupportExpiresAt)
+	meters, badMeters := readMeters(f.Meters)
 	return func(t *domain.Terms, n *domain.Notes) {
 		wire.Set(&t.MaxSeats, f.MaxSeats)
 		wire.Set(&t.Floating, f.Floating)
@@ -43,10 +49,15 @@ func (f *licenseFields) edit() (func(*domain.Terms, *domain.Notes), error) {
 		wire.Set(&t.SupportExpiresAt, support)
 		wire.Set(&t.Tier, f.Tier)
 		wire.Set(&t.Type, f.LicenseType)
+		wire.Set(&t.TermDays, f.TermDays)
+		wire.Set(&t.GraceDays, f.GraceDays)
+		wire.Set(&t.Trial, f.Trial)
+		wire.Set(&t.Entitlements, f.Entitlements)
+		wire.Set(&t.Meters, meters)
 		wire.Set(&n.Note, f.Note)
 		wire.Set(&n.UserData1, f.UserData1)
 		wire.Set(&n.UserData2, f.UserData2)
-	}, cmp.Or(badExpiry, badSupport)
+	}, cmp.Or(badExpiry, badSupport, badMeters)
 }
 
 type seatFields struct {

@@ -62,6 +62,17 @@ func (a *api) routes() []route {
 		{post, "/members/:number/reset", owner, ok, a.resetMember},
 		{post, "/members/setup-link", owner, ok, a.makeSetupLink},
 
+		{get, "/signing-keys", analyst, ok, a.listSigningKeys},
+		{post, "/signing-keys", owner, created, a.rotateSigningKey},
+		{del, "/signing-keys/:number", owner, ok, a.retireSigningKey},
+
+		{post, "/webhooks", owner, created, a.createWebhook},
+		{get, "/webhooks", owner, ok, a.listWebhooks},
+		{patch, "/webhooks/:id", owner, ok, a.changeWebhook},
+		{del, "/webhooks/:id", owner, ok, a.deleteWebhook},
+		{get, "/webhooks/:id/deliveries", owner, ok, a.listDeliveries},
+		{post, "/webhooks/:id/resend", owner, ok, a.resend},
+
 		{post, "/licenses", support, created, a.issue},
 		{post, "/licenses/batch", support, created, a.issueBatch},
 		{post, "/imports", support, ok, a.importFile},
@@ -74,6 +85,7 @@ func (a *api) routes() []route {
 		{post, "/licenses/:id/renew", support, ok, a.act(a.renew)},
 		{post, "/licenses/:id/revoke", support, ok, a.act(a.revoke)},
 		{post, "/licenses/:id/refund", support, ok, a.act(a.refund)},
+		{post, "/licenses/:id/checkout", support, ok, a.checkOut},
 		{post, "/licenses/:id/seats", support, created, a.giveSeat},
 		{del, "/licenses/:id/seats", support, ok, a.act(a.release)},
 		{del, "/licenses/:id/seats/:device", support, ok, a.act(a.release)},

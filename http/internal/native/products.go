@@ -14,6 +14,10 @@ type productFields struct {
 	LeaseSeconds       *int               `json:"lease_seconds"`
 	KeyMask            *domain.Mask       `json:"key_mask"`
 	PortalReleases     *int               `json:"portal_releases"`
+	Entitlements       *[]string          `json:"entitlements"`
+	GraceDays          *int               `json:"grace_days"`
+	TrialDays          *int               `json:"trial_days"`
+	OfflineDays        *int               `json:"offline_days"`
 	LicensePerMinute   *int               `json:"license_per_minute"`
 	AppPerMinute       limitField[int]    `json:"app_per_minute"`
 	MonthlyValidations limitField[int64]  `json:"monthly_validations"`
@@ -35,6 +39,10 @@ func (f *productFields) applyTo(p *domain.ProductSettings) {
 	wire.Set(&p.LeaseSeconds, f.LeaseSeconds)
 	wire.Set(&p.KeyMask, f.KeyMask)
 	wire.Set(&p.PortalReleases, f.PortalReleases)
+	wire.Set(&p.Entitlements, f.Entitlements)
+	wire.Set(&p.GraceDays, f.GraceDays)
+	wire.Set(&p.TrialDays, f.TrialDays)
+	wire.Set(&p.OfflineDays, f.OfflineDays)
 	wire.Set(&p.LicensePerMinute, f.LicensePerMinute)
 	f.AppPerMinute.set(&p.AppPerMinute)
 	f.MonthlyValidations.set(&p.MonthlyValidations)
@@ -51,6 +59,10 @@ type productJSON struct {
 	LeaseSeconds       int                  `json:"lease_seconds"`
 	KeyMask            domain.Mask          `json:"key_mask"`
 	PortalReleases     int                  `json:"portal_releases"`
+	Entitlements       []string             `json:"entitlements"`
+	GraceDays          int                  `json:"grace_days"`
+	TrialDays          int                  `json:"trial_days"`
+	OfflineDays        int                  `json:"offline_days"`
 	LicensePerMinute   int                  `json:"license_per_minute"`
 	AppPerMinute       *int                 `json:"app_per_minute"`
 	MonthlyValidations *int64               `json:"monthly_validations"`
@@ -63,6 +75,7 @@ type productJSON struct {
 func (a *api) showProduct(p *domain.Product) productJSON {
 	return productJSON{
 		Slug: p.Slug, Name: p.Name, Number: p.Number, AppID: p.AppID, APIs: p.APIs, LeaseSeconds: p.LeaseSeconds,
+		Entitlements: append([]string{}, p.Entitlements...), GraceDays: p.GraceDays, TrialDays: p.TrialDays, OfflineDays: p.OfflineDays,
 		KeyMask: p.Mask(domain.Native), PortalReleases: p.PortalReleases, LicensePerMinute: p.LicensePerMinute, AppPerMinute: p.AppPerMinute,
 		MonthlyValidations: p.MonthlyValidations, AutoSuspend: p.AutoSuspend, LicenseXMLTemplate: p.LicenseXMLTemplate,
 		Suspended: p.Suspended(a.read.Now()), CreatedAt: p.CreatedAt,

@@ -1,0 +1,44 @@
+package domain
+
+// A device gets one trial of each product: once it has had a seat on one trial
+// license, every other trial license of that product refuses it.
+
+type trialLookup struct {
+	product ProductNumber
+	match   string
+}
+
+// TrialOf returns the license on which a device had its trial of a product, or 0.
+func (s *State) TrialOf(product ProductNumber, id DeviceID) LicenseNumber {
+	for _, ref := range s.trials[trialLookup{product, id.match}] {
+		if d, _ := s.Devices.Get(ref); d.TrialOf == product && d.match == id.match && id.match != "" {
+			return ref.License
+		}
+	}
+	return 0
+}
+
+// hadAnotherTrial reports whether a license is a trial, and the device's one trial of its product was another.
+func (s *State) hadAnotherTrial(d *Device, id DeviceID) bool {
+	l, loaded := s.Licenses.rows[d.License]
+	return loaded && l.value.Trial && d.TrialOf == 0 && s.TrialOf(l.value.Product, id) != 0
+}
+
+// TrialTerms are those of the trial that a product gives to any device that asks, if it does.
+func (p *Product) TrialTerms() (_ Terms, offered bool) {
+	return Terms{MaxSeats: 1, Trial: true, TermDays: p.TrialDays}, p.TrialDays > 0 && p.Serves(Native)
+}
+
+// OwnTrial finds the license of a device that asks for a trial, or 0 if it is
+// due a new one. A device id is easy to guess, so it never leads to a license
+// that has been paid for since, or that a vendor issued to someone by name.
+func (s *State) OwnTrial(product ProductNumber, id DeviceID) (LicenseNumber, Reason) {
+	if s.blacklisted(id) {
+		return 0, DeviceBlacklisted
+	}
+	n := s.TrialOf(product, id)
+	if l, _ := s.Licenses.Get(n); n != 0 && (!l.Trial || l.Customer != 0 || l.MaxSeats != 1) {
+		return 0, TrialUsed
+	}
+	return n, ""
+}
