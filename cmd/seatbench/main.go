@@ -25,12 +25,17 @@ import (
 // bench is one run: its settings, and the processes that it has started.
 type bench struct {
 	licenses, connections, rounds int
+	smallLog, largeLog            int
 	duration                      time.Duration
 
 	install  rig.Install
 	postgres *localpg.Server
 	sql      *pgx.Conn
 	server   *rig.Server
+
+	// heartbeats and checks are the rates on the small log, which later figures are held against.
+	heartbeats, checks result
+	figures            figures
 }
 
 func main() {
@@ -38,6 +43,8 @@ func main() {
 	pflag.StringVar(&b.install.Binary, "binary", "bin/seatledger", "the binary to measure")
 	pflag.IntVar(&b.licenses, "licenses", 100_000, "licenses to load")
 	pflag.IntVar(&b.connections, "connections", 64, "loopback connections")
+	pflag.IntVar(&b.smallLog, "small-log", 1_000_000, "events in the log for the main figures")
+	pflag.IntVar(&b.largeLog, "large-log", 10_000_000, "events in the log for the figures on growth and replay")
 	pflag.IntVar(&b.rounds, "rounds", 3, "times to run each load; the median counts")
 	pflag.DurationVar(&b.duration, "duration", 5*time.Second, "length of one round of one load")
 	pflag.Parse()

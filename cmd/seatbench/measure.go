@@ -2,29 +2,11 @@ package main
 
 import (
 	"context"
-	"errors"
 	"fmt"
-	"os"
-	"text/tabwriter"
-	"time"
+	"strconv"
 )
 
-// load is something to measure.
-type load struct {
-	name string
-	// events is how many events about seats each call must leave in the log.
-	events int
-	run    func(context.Context) (result, error)
-}
-
-func (b *bench) calls(name string, events int, do call) load {
-	return load{name, events, func(ctx context.Context) (result, error) { return b.round(ctx, do) }}
-}
-
-func (b *bench) baselineLoad(script string) load {
-	return load{name: "pgbench " + script, run: func(ctx context.Context) (result, error) { return b.baseline(ctx, script) }}
-}
-
+// measure takes every figure, the quick ones first.
 func (b *bench) measure(ctx context.Context) error {
 	if err := b.preparePgbench(ctx); err != nil {
 		return err
@@ -34,106 +16,95 @@ func (b *bench) measure(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	disk, err := b.heartbeatDisk(ctx, spread)
-	if err != nil {
-		return err
-	}
-	got, err := b.compare(ctx,
-		b.baselineLoad("simple-update"), b.calls("heartbeat", 1, spread.heartbeat), b.calls("activate and deactivate", 1, spread.churn),
-		b.baselineLoad("select-only"), b.calls("check", 0, spread.check))
-	if err != nil {
-		return err
-	}
-	memory, err := b.server.PeakMemory()
-	fmt.Printf("\nheartbeats ÷ simple-update               %.2f\n", got[1].perSecond/got[0].perSecond)
-	fmt.Printf("activate and deactivate ÷ simple-update  %.2f\n", got[2].perSecond/got[0].perSecond)
-	fmt.Printf("checks ÷ select-only                     %.2f\n", got[4].perSecond/got[3].perSecond)
-	fmt.Printf("disk for a heartbeat                     %d bytes\n", disk)
-	fmt.Printf("server's peak memory                     %d MB\n", memory/1e6)
-	return err
-}
-
-// compare runs loads in turn, round after round, so that they share whatever
-// else the machine is doing. It prints and returns the medians.
-func (b *bench) compare(ctx context.Context, loads ...load) ([]result, error) {
-	rounds := make([][]result, len(loads))
-	for round := range b.rounds {
-		for i, l := range loads {
-			r, err := b.counted(ctx, l)
-			if err != nil {
-				return nil, fmt.Errorf("%s: %w", l.name, err)
-			}
-			progress("round %d: %s: %.0f a second", round+1, l.name, r.perSecond)
-			rounds[i] = append(rounds[i], r)
-		}
-	}
-	got := make([]result, len(loads))
-	table := tabwriter.NewWriter(os.Stdout, 0, 0, 2, ' ', 0)
-	_, _ = fmt.Fprintln(table, "\nLOAD\tA SECOND\tP50\tP99\tP99 ÷ P50")
-	for i, l := range loads {
-		got[i] = medians(rounds[i])
-		latency := "\t\t"
-		if r := got[i]; r.p50 > 0 {
-			latency = fmt.Sprintf("%v\t%v\t%.1f", r.p50.Round(10*time.Microsecond), r.p99.Round(10*time.Microsecond), float64(r.p99)/float64(r.p50))
-		}
-		_, _ = fmt.Fprintf(table, "%s\t%.0f\t%s\n", l.name, got[i].perSecond, latency)
-	}
-	return got, table.Flush()
-}
-
-// counted runs one round, and then makes sure that the log holds exactly the
-// events that were acknowledged, and that the followers kept up.
-func (b *bench) counted(ctx context.Context, l load) (result, error) {
-	if _, err := b.sql.Exec(ctx, `DROP TABLE IF EXISTS pg_temp.before; CREATE TEMP TABLE before AS SELECT tenant, position FROM logs`); err != nil {
-		return result{}, err
-	}
-	r, err := l.run(ctx)
-	if err != nil || l.events == 0 {
-		return r, err
-	}
-	if err := b.awaitFollowers(ctx, 8*time.Second); err != nil {
-		return r, err
-	}
-	var events int
-	if err := b.sql.QueryRow(ctx, `
-		SELECT count(*) FROM before b, LATERAL (SELECT stream FROM events WHERE tenant = b.tenant AND position > b.position OFFSET 0) e
-		WHERE e.stream LIKE 'license/%'`).Scan(&events); err != nil {
-		return r, err
-	}
-	if events != r.calls*l.events {
-		return r, fmt.Errorf("%d calls were acknowledged, but the log has %d events for them", r.calls, events)
-	}
-	return r, nil
-}
-
-// awaitFollowers waits until the followers have read all but the last few tallies.
-func (b *bench) awaitFollowers(ctx context.Context, limit time.Duration) error {
-	for end := time.Now().Add(limit); time.Now().Before(end); time.Sleep(200 * time.Millisecond) {
-		var lag int
-		err := b.sql.QueryRow(ctx, `SELECT coalesce(max(l.position - o.position), 0) FROM follower_offsets o JOIN logs l USING (tenant)`).Scan(&lag)
-		if err != nil || lag <= 2 {
+	for _, step := range []func(context.Context, *fleet) error{b.measureDisk, b.measureCalls, b.measureShapes, b.measureProtocols, b.measureGrowth} {
+		if err := step(ctx, spread); err != nil {
 			return err
 		}
 	}
-	return errors.New("the followers did not keep up")
+	return b.figures.print()
 }
 
-// heartbeatDisk is how much the whole database grows for each heartbeat: log, indexes, projections and followers' tables.
-func (b *bench) heartbeatDisk(ctx context.Context, f *fleet) (int64, error) {
-	const heartbeats = 1 << 18 // one whole segment of the index by stream
-	var sizes [2]int64
-	for i, n := range []int{f.licenses, heartbeats} {
+// measureDisk finds how much the whole database grows for each heartbeat: log, indexes, tree, projections and followers' tables.
+func (b *bench) measureDisk(ctx context.Context, f *fleet) error {
+	var before, after int64
+	// The first round lets the rows that heartbeats update settle in their pages.
+	n := min(b.licenses, b.smallLog/4)
+	for _, size := range []*int64{&before, &after} {
 		progress("sending %d heartbeats", n)
 		err := b.each(ctx, n, func(c *client, _ int) error { return f.heartbeat(c) })
 		if err == nil {
-			err = b.awaitFollowers(ctx, time.Minute)
+			err = b.awaitFollowers(ctx, keepUp)
 		}
 		if err == nil {
-			err = b.sql.QueryRow(ctx, `SELECT pg_database_size(current_database())`).Scan(&sizes[i])
+			err = b.sql.QueryRow(ctx, `SELECT pg_database_size(current_database())`).Scan(size)
 		}
 		if err != nil {
-			return 0, err
+			return err
 		}
 	}
-	return (sizes[1] - sizes[0]) / heartbeats, nil
+	b.figures.atMost("Disk for a heartbeat, bytes", float64(after-before)/float64(n), 600, 350)
+	return nil
+}
+
+func (b *bench) measureCalls(ctx context.Context, f *fleet) error {
+	if err := b.grow(ctx, f, b.smallLog); err != nil {
+		return err
+	}
+	got, err := b.compare(ctx,
+		b.baselineLoad("simple-update"), b.calls("heartbeat", 1, f.heartbeat), b.calls("activate and deactivate", 1, f.churn),
+		b.baselineLoad("select-only"), b.calls("check", 0, f.check))
+	if err != nil {
+		return err
+	}
+	b.heartbeats, b.checks = got[1], got[4]
+	b.figures.atLeast("Heartbeats ÷ pgbench simple-update", got[1].perSecond/got[0].perSecond, 1.3, 2.5)
+	b.figures.atLeast("Activate and deactivate ÷ the same", got[2].perSecond/got[0].perSecond, 0.9, 2)
+	b.figures.atLeast("Checks ÷ pgbench select-only", got[4].perSecond/got[3].perSecond, 0.35, 0.8)
+	b.figures.atMost("p99 ÷ p50, the worst of the three", max(got[1].tail(), got[2].tail(), got[4].tail()), 4, 2)
+	return b.timeQueries(ctx, f, b.smallLog)
+}
+
+// measureShapes sends the same heartbeats to one big license, and to many small tenants.
+func (b *bench) measureShapes(ctx context.Context, spread *fleet) error {
+	const tenants = 200
+	seats := max(b.licenses/10, 1)
+	progress("loading one license of %d seats, and %d tenants", seats, tenants)
+	hot, err := b.newFleet(ctx, "hot", 1, seats)
+	small := make([]*fleet, tenants)
+	for i := 0; err == nil && i < tenants; i++ {
+		small[i], err = b.newFleet(ctx, "small-"+strconv.Itoa(i), max(seats/tenants, 1), 1)
+	}
+	if err != nil {
+		return err
+	}
+	got, err := b.compare(ctx, b.calls("heartbeat", 1, spread.heartbeat), b.calls("heartbeat, one license", 1, hot.heartbeat),
+		b.calls("heartbeat, 200 tenants", 1, func(c *client) error { return small[c.random.IntN(tenants)].heartbeat(c) }))
+	if err != nil {
+		return err
+	}
+	b.figures.atLeast(fmt.Sprintf("Heartbeats on one license of %d seats ÷ spread out", seats), got[1].perSecond/got[0].perSecond, 0.8, 1)
+	b.figures.atLeast("Heartbeats over 200 tenants ÷ over one", got[2].perSecond/got[0].perSecond, 0.25, 0.8)
+	return nil
+}
+
+func (b *bench) measureGrowth(ctx context.Context, f *fleet) error {
+	if err := b.grow(ctx, f, b.largeLog); err != nil {
+		return err
+	}
+	got, err := b.compare(ctx, b.baselineLoad("simple-update"), b.calls("heartbeat, large log", 1, f.heartbeat), b.calls("check, large log", 0, f.check))
+	if err != nil {
+		return err
+	}
+	sizes := fmt.Sprintf(" at %d events ÷ at %d", b.largeLog, b.smallLog)
+	b.figures.atLeast("Heartbeats"+sizes, got[1].perSecond/b.heartbeats.perSecond, 0.8, 1)
+	b.figures.atLeast("Checks"+sizes, got[2].perSecond/b.checks.perSecond, 0.8, 1)
+	if err := b.timeQueries(ctx, f, b.largeLog); err != nil {
+		return err
+	}
+	if err := b.timeReplays(ctx, f); err != nil {
+		return err
+	}
+	memory, err := b.server.PeakMemory()
+	b.figures.atMost("The server's peak memory over the whole run, MB", float64(memory)/1e6, 250, 100)
+	return err
 }

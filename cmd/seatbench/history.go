@@ -1,0 +1,146 @@
+package main
+
+import (
+	"bytes"
+	"context"
+	"encoding/json"
+	"fmt"
+	"io"
+	"net/http"
+	"strconv"
+	"time"
+
+	"github.com/seatledger/seatledger/internal/rig"
+)
+
+func (b *bench) head(ctx context.Context, f *fleet) (position int, err error) {
+	err = b.sql.QueryRow(ctx, `SELECT position FROM logs WHERE name = $1`, f.Slug).Scan(&position)
+	return position, err
+}
+
+// grow lengthens a tenant's log with heartbeats written in SQL, since sending
+// ten million would take most of an hour. They have the form and the size of
+// real ones, and the followers, verify and rebuild read them like any other.
+func (b *bench) grow(ctx context.Context, f *fleet, size int) error {
+	progress("growing the log to %d events", size)
+	for {
+		position, err := b.head(ctx, f)
+		if err != nil {
+			return err
+		}
+		if position >= size {
+			break
+		}
+		if _, err := b.sql.Exec(ctx, `
+			WITH head AS (
+				UPDATE logs SET position = position + $2, at = greatest(at, clock_timestamp()) WHERE name = $1
+				RETURNING tenant, position, at, to_char(at AT TIME ZONE 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS.US"Z"') AS at_text
+			)
+			INSERT INTO events (tenant, position, at, stream, body)
+			SELECT tenant, p, at, stream, (
+				'{"id":"' || lpad(p::text, 22, 'A') || '","position":' || p || ',"at":"' || at_text || '","type":"seat.heartbeat","v":1,"stream":"' || stream ||
+				'","actor":"credential/2","via":"kiwicodes","request":"AAAAAAAAAAA","data":{"device":1,"lease":7200}}')::json
+			FROM head, generate_series(position - $2 + 1, position) AS p, LATERAL (SELECT 'license/' || (p * 7919 % $3 + 1) AS stream) s`,
+			f.Slug, min(size-position, 250_000), f.licenses); err != nil {
+			return err
+		}
+	}
+	if err := b.awaitFollowers(ctx, 20*time.Minute); err != nil {
+		return err
+	}
+	// A log that grew at its natural pace would have been vacuumed and written out along the way.
+	for _, sql := range []string{`VACUUM (ANALYZE)`, `CHECKPOINT`} {
+		if _, err := b.sql.Exec(ctx, sql); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// timeQueries prints the median time of an analyst's questions.
+func (b *bench) timeQueries(ctx context.Context, f *fleet, size int) error {
+	conn := rig.Conn{Address: b.server.Address}
+	defer conn.Close()
+	var found struct{ Licenses []struct{ ID string } }
+	if err := conn.Native(f.Token, "GET", "/licenses?key="+key(f.licenses/2), "", &found); err != nil {
+		return err
+	}
+	position, err := b.head(ctx, f)
+	if err != nil {
+		return err
+	}
+	id := found.Licenses[0].ID
+	fmt.Printf("\nAt %d events:\n", size)
+	for _, q := range [][2]string{
+		{"a month's usage by day, one license", "/reports/usage?license=" + id},
+		{"a month's usage by day, the whole tenant", "/reports/usage"},
+		{"a license as of a position", "/licenses/" + id + "?as_of=" + strconv.Itoa(position*3/4)},
+	} {
+		times := make([]time.Duration, b.rounds)
+		for i := range times {
+			started := time.Now()
+			if err := conn.Native(f.Token, "GET", q[1], "", nil); err != nil {
+				return err
+			}
+			times[i] = time.Since(started)
+		}
+		fmt.Printf("  %s: %v\n", q[0], median(times, func(d time.Duration) time.Duration { return d }).Round(100*time.Microsecond))
+	}
+	return nil
+}
+
+// timeReplays reads the whole log three ways: exported by the server, and verified and rebuilt by the command line.
+func (b *bench) timeReplays(ctx context.Context, f *fleet) error {
+	command := func(name string) func() (int, error) {
+		return func() (int, error) {
+			cmd := b.install.Command(ctx, b.postgres.URL(), name, "--tenant", f.Slug, "--json")
+			cmd.Stderr = b.install.Log
+			if output, err := cmd.Output(); err != nil || !json.Valid(output) {
+				return 0, fmt.Errorf("%s: %w\n%s", name, err, output)
+			}
+			return b.head(ctx, f)
+		}
+	}
+	for _, replay := range []struct {
+		name string
+		run  func() (events int, _ error)
+	}{{"NDJSON export", func() (int, error) { return b.export(ctx, f) }}, {"verify", command("verify")}, {"rebuild", command("rebuild")}} {
+		started := time.Now()
+		events, err := replay.run()
+		if err != nil {
+			return err
+		}
+		rate := float64(events) / time.Since(started).Seconds()
+		fmt.Printf("  %s: %.0f events a second\n", replay.name, rate)
+		b.figures.atLeast("Events in "+replay.name+" ÷ live heartbeats", rate/b.heartbeats.perSecond, 15, 60)
+	}
+	return nil
+}
+
+type lineCounter int
+
+func (n *lineCounter) Write(p []byte) (int, error) {
+	*n += lineCounter(bytes.Count(p, []byte("\n")))
+	return len(p), nil
+}
+
+func (b *bench) export(ctx context.Context, f *fleet) (int, error) {
+	request, err := http.NewRequestWithContext(ctx, http.MethodGet, "http://"+b.server.Address+"/ledger/v1/export?format=ndjson", nil)
+	if err != nil {
+		return 0, err
+	}
+	request.Header.Set("Authorization", "Bearer "+f.Token)
+	response, err := http.DefaultClient.Do(request)
+	if err != nil {
+		return 0, err
+	}
+	defer func() { _ = response.Body.Close() }()
+	var lines lineCounter
+	if _, err := io.CopyBuffer(&lines, response.Body, make([]byte, 256<<10)); err != nil {
+		return 0, err
+	}
+	if last := response.Header.Get("X-Last-Position"); last != strconv.Itoa(int(lines)) {
+		return 0, fmt.Errorf("the export (%s) has %d lines for %s events", response.Status, lines, last)
+	}
+	return int(lines), nil
+}
