@@ -7,7 +7,6 @@ import (
 
 	"github.com/google/uuid"
 	"github.com/jackc/pgx/v5"
-	"github.com/jackc/pgx/v5/pgtype"
 )
 
 // Draft is an event that has no place in a log yet. Its id, position, time and hashes are set when it gets one.
@@ -28,13 +27,13 @@ type Appender struct {
 		positions      []int64
 		times          []time.Time
 		streams, texts []string
-		types, actors  []pgtype.Text
+		types, actors  []string
 	}
 	parts struct {
 		tenants   []int32
 		positions []int64
 		owners    []string
-		personal  []pgtype.Text
+		personal  []string
 		sealed    [][]byte
 	}
 	heads struct {
@@ -69,8 +68,11 @@ func (a *Appender) Add(head Head, drafts []Draft) error {
 		e := &a.events
 		e.tenants, e.positions = append(e.tenants, int32(head.Tenant)), append(e.positions, int64(d.Position))
 		e.times, e.streams, e.texts = append(e.times, d.At), append(e.streams, d.Stream), append(e.texts, string(d.encode(at)))
-		e.types = append(e.types, pgtype.Text{String: d.Type, Valid: !d.Routine})
-		e.actors = append(e.actors, pgtype.Text{String: d.Actor, Valid: !d.Routine})
+		if d.Routine {
+			e.types, e.actors = append(e.types, ""), append(e.actors, "")
+		} else {
+			e.types, e.actors = append(e.types, d.Type), append(e.actors, d.Actor)
+		}
 	}
 	h := &a.heads
 	h.tenants, h.positions, h.times = append(h.tenants, int32(head.Tenant)), append(h.positions, int64(head.Position)), append(h.times, head.Now)
@@ -91,7 +93,7 @@ func (a *Appender) addParts(tenant TenantID, d *Draft) {
 	}
 	p := &a.parts
 	p.tenants, p.positions, p.owners = append(p.tenants, int32(tenant)), append(p.positions, int64(d.Position)), append(p.owners, d.Owner)
-	p.personal, p.sealed = append(p.personal, pgtype.Text{String: string(personal), Valid: personal != nil}), append(p.sealed, sealed)
+	p.personal, p.sealed = append(p.personal, string(personal)), append(p.sealed, sealed)
 }
 
 // Len is the number of events gathered.
@@ -111,13 +113,16 @@ func (a *Appender) Queue(b *pgx.Batch) {
 			WHERE tenant = ANY ($8::integer[])
 		)
 		INSERT INTO events (tenant, position, at, stream, type, actor, body)
-		SELECT unnest($1::integer[]), unnest($2::bigint[]), unnest($3::timestamptz[]),
-		       unnest($4::text[]), unnest($5::text[]), unnest($6::text[]), unnest($7::text[])::json`,
+		SELECT tenant, position, at, stream, nullif(type, ''), nullif(actor, ''), body::json FROM (
+			SELECT unnest($1::integer[]), unnest($2::bigint[]), unnest($3::timestamptz[]),
+			       unnest($4::text[]), unnest($5::text[]), unnest($6::text[]), unnest($7::text[])
+		) AS sent (tenant, position, at, stream, type, actor, body)`,
 		e.tenants, e.positions, e.times, e.streams, e.types, e.actors, e.texts, h.tenants, h.positions, h.times)
 	if len(p.positions) > 0 {
 		b.Queue(`
 			INSERT INTO event_parts (tenant, position, owner, personal, secret)
-			SELECT unnest($1::integer[]), unnest($2::bigint[]), unnest($3::text[]), unnest($4::text[]), unnest($5::bytea[])`,
+			SELECT tenant, position, owner, nullif(personal, ''), secret
+			FROM unnest($1::integer[], $2::bigint[], $3::text[], $4::text[], $5::bytea[]) AS sent (tenant, position, owner, personal, secret)`,
 			p.tenants, p.positions, p.owners, p.personal, p.sealed)
 	}
 }

@@ -100,7 +100,7 @@ func (t *table[V]) compareSQL() string {
 	}
 	return fmt.Sprintf(`
 		SELECT given.i, concat_ws('/', %[1]s), stored.tenant IS NOT NULL
-		FROM (%[2]s, generate_series(1, cardinality($1::integer[])) AS i) given
+		FROM (SELECT *, row_number() OVER () AS i FROM (%[2]s) numbered) given
 		LEFT JOIN LATERAL (SELECT * FROM %[3]s WHERE (%[4]s) = (%[1]s) OFFSET 0) stored ON true
 		WHERE ROW(%[5]s) IS DISTINCT FROM ROW(%[6]s)`,
 		t.names("given.", t.keys), t.selectArguments(len(t.columns)), t.name, t.names("", t.keys),

@@ -22,8 +22,8 @@ func countIdle(ctx context.Context, q database.Querier, tenant TenantID, scope S
 			WHERE tenant = $1 AND license = s.license AND device = s.device
 			  AND half_day BETWEEN floor(date_part('epoch', s.began_at) / 43200)::integer AND floor(date_part('epoch', s.until) / 43200)::integer
 		) a
-		WHERE s.until - s.began_at >= $7::interval OR s.until = $6`,
-		scope.args(tenant, edges[0], edges[len(edges)-1], now, shortest(edges))...)
+		WHERE s.until - s.began_at >= $7::interval OR s.until = $6 AND s.began_at <= $8`,
+		scope.args(tenant, edges[0], edges[len(edges)-1], now, shortest(edges), edges[max(bucketOf(edges, now), 0)])...)
 	idle, starts := make([]int, len(edges)-1), make([]int64, len(edges))
 	for i, edge := range edges {
 		starts[i] = quarterOf(edge)

@@ -23,13 +23,10 @@ const staysSQL = `
 		  AND position > (SELECT position FROM follower_offsets WHERE tenant = $1 AND follower = 'usage')
 	), spans AS (
 		SELECT s.license, s.device, s.seat, s.began_at, s.begin_position, s.end_position,
-		       CASE WHEN s.ended_at < 'infinity' THEN s.ended_at ELSE coalesce(
-		           unread.at,
-		           (SELECT deadline FROM devices d WHERE d.tenant = $1 AND d.license = s.license AND d.number = s.device),
-		           'infinity'
-		       ) END AS ended_at
-		FROM stays s LEFT JOIN unread USING (seat)
-		WHERE ` + inScope + ` AND s.ended_at >= $4 AND s.began_at < $5
+		       CASE WHEN s.ended_at < 'infinity' THEN s.ended_at ELSE coalesce(unread.at, d.deadline, 'infinity') END AS ended_at
+		FROM (SELECT * FROM stays WHERE ` + inScope + ` AND ended_at >= $4 AND began_at < $5) s
+		LEFT JOIN unread USING (seat)
+		LEFT JOIN devices d ON d.tenant = $1 AND d.license = s.license AND d.number = s.device
 	)`
 
 // measureSeats follows the seats held in a scope through some buckets, up to now.

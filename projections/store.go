@@ -18,11 +18,12 @@ type Position = eventstore.Position
 
 // Store reads and writes the projections of one database.
 type Store struct {
-	db        *database.DB
-	log       *eventstore.Store
-	clock     func() time.Time
-	directory *directory
-	checks    sharedReads
+	db          *database.DB
+	log         *eventstore.Store
+	clock       func() time.Time
+	directory   *directory
+	checks      sharedReads
+	usageMemory usageMemory
 	// analysts admits the few long reads that may run at once.
 	analysts chan struct{}
 	// skew is how far the database's clock is ahead of this machine's.

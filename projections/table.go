@@ -9,7 +9,6 @@ import (
 	"time"
 
 	"github.com/jackc/pgx/v5"
-	"github.com/jackc/pgx/v5/pgtype"
 
 	"github.com/seatledger/seatledger/internal/database"
 )
@@ -36,13 +35,16 @@ type table[V any] struct {
 	upsertSQL string
 }
 
+// column is sent as an array of a plain type, which pgx encodes without reflection.
 type column[V any] struct {
 	name, sqlType string
-	values        func(rows []*V) any
+	// stored is the SQL for the value to store, with %s for the one sent.
+	stored string
+	values func(rows []*V) any
 }
 
 func col[V, T any](name, sqlType string, value func(*V) T) column[V] {
-	return column[V]{name, sqlType, func(rows []*V) any {
+	return column[V]{name, sqlType, "%s", func(rows []*V) any {
 		values := make([]T, len(rows))
 		for i, row := range rows {
 			values[i] = value(row)
@@ -51,25 +53,27 @@ func col[V, T any](name, sqlType string, value func(*V) T) column[V] {
 	}}
 }
 
+func (c column[V]) as(stored string) column[V] {
+	c.stored = stored
+	return c
+}
+
 func numberCol[V any, N ~int | ~int64](name string, value func(*V) N) column[V] {
 	return col(name, "bigint", func(row *V) int64 { return int64(value(row)) })
 }
 
 // textCol stores the empty string as null.
 func textCol[V any](name string, value func(*V) string) column[V] {
-	return col(name, "text", func(row *V) pgtype.Text { text := value(row); return pgtype.Text{String: text, Valid: text != ""} })
+	return col(name, "text", value).as("nullif(%s, '')")
 }
 
 // timeCol stores the zero time as null.
 func timeCol[V any](name string, value func(*V) time.Time) column[V] {
-	return col(name, "timestamptz", func(row *V) pgtype.Timestamptz {
-		t := value(row)
-		return pgtype.Timestamptz{Time: t, Valid: !t.IsZero()}
-	})
+	return col(name, "timestamptz", value).as("nullif(%s, '0001-01-01 00:00:00+00')")
 }
 
 func stateCol[V any]() column[V] {
-	return col("state", "json", func(row *V) string { return string(marshal(row)) })
+	return col("state", "text", func(row *V) string { return string(marshal(row)) }).as("%s::json")
 }
 
 // marshal writes domain state. That cannot fail: the state is made of events, which have been written already.
@@ -102,15 +106,12 @@ func (t *table[V]) names(prefix string, n int) string {
 
 // selectArguments turns what arguments returns for n columns back into rows.
 func (t *table[V]) selectArguments(n int) string {
-	fields := []string{"unnest($1::integer[]) AS tenant"}
+	sent, stored := []string{"unnest($1::integer[]) AS tenant"}, []string{"tenant"}
 	for i, c := range t.columns[:n] {
-		field := "unnest($" + strconv.Itoa(i+2) + "::" + c.sqlType + "[])"
-		if c.sqlType == "json" {
-			field = "unnest($" + strconv.Itoa(i+2) + "::text[])::json"
-		}
-		fields = append(fields, field+" AS "+c.name)
+		sent = append(sent, "unnest($"+strconv.Itoa(i+2)+"::"+c.sqlType+"[]) AS "+c.name)
+		stored = append(stored, fmt.Sprintf(c.stored, c.name)+" AS "+c.name)
 	}
-	return "SELECT " + strings.Join(fields, ", ")
+	return "SELECT " + strings.Join(stored, ", ") + " FROM (SELECT " + strings.Join(sent, ", ") + ") sent"
 }
 
 // arguments is one array for the tenant and one for each of the first n columns.

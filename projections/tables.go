@@ -6,8 +6,6 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/jackc/pgx/v5/pgtype"
-
 	"github.com/seatledger/seatledger/domain"
 )
 
@@ -128,9 +126,7 @@ var licensesTable = newTable(table[domain.License]{
 	columns: []column[domain.License]{
 		numberCol("number", func(l *domain.License) domain.LicenseNumber { return l.Number }),
 		numberCol("product", func(l *domain.License) domain.ProductNumber { return l.Product }),
-		col("customer", "bigint", func(l *domain.License) pgtype.Int8 {
-			return pgtype.Int8{Int64: int64(l.Customer), Valid: l.Customer != 0}
-		}),
+		numberCol("customer", func(l *domain.License) domain.CustomerNumber { return l.Customer }).as("nullif(%s, 0)"),
 		textCol("id", func(l *domain.License) string { return l.ID }),
 		textCol("match_key", func(l *domain.License) string { return domain.MatchKey(l.Key) }),
 		textCol("match_code", func(l *domain.License) string { return domain.MatchKey(l.PurchaseCode) }),

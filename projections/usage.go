@@ -25,7 +25,8 @@ func (s *Store) UsageFollower() eventstore.Follower {
 	return eventstore.Follower{
 		Name: usageFollower, Interval: 5 * time.Second, Batch: usageBatch,
 		Handle: func(ctx context.Context, r eventstore.Range) (eventstore.Write, error) {
-			u := newUsage(r.Tenant, map[domain.LicenseNumber]domain.ProductNumber{})
+			known := s.usageMemory.take(r)
+			u := newUsage(r.Tenant, known.products)
 			err := s.log.Scan(ctx, s.db.Bulk, r, 0, func(stored *eventstore.Event) error {
 				e, err := decode(stored)
 				if err == nil {
@@ -35,6 +36,10 @@ func (s *Store) UsageFollower() eventstore.Follower {
 			})
 			if err == nil {
 				err = s.findProducts(ctx, u)
+			}
+			if err == nil {
+				known.dropWritten(u.activity)
+				s.usageMemory.keep(r, known)
 			}
 			return u.write, err
 		},

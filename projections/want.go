@@ -38,7 +38,7 @@ type LicenseWant struct {
 // Extras are what else is wanted of a license. They combine with |.
 type Extras int32
 
-// The extras. The queries in load.go know them by these values.
+// The extras. The queries in lookups.go know them by these values.
 const (
 	WithCustomer Extras = 1 << iota
 	WithSeats
@@ -63,7 +63,7 @@ func (w *Want) Size() int {
 // unknownSize is assumed of a want that only the database can count.
 const unknownSize = 10_000
 
-// lookups are the arguments of one query in load.go: an array for each column of its unnest.
+// lookups are the arguments of one query in lookups.go: an array for each column of its unnest.
 type lookups struct {
 	tenants        []int32
 	names, devices []string
@@ -75,7 +75,7 @@ func (l *lookups) add(tenant TenantID, name, device string, with Extras) {
 	l.devices, l.extras = append(l.devices, device), append(l.extras, int32(with))
 }
 
-// lookupKind picks a query in load.go.
+// lookupKind picks a query in lookups.go.
 type lookupKind int
 
 const (
