@@ -66,19 +66,27 @@ func (r *licenseRequest) productTarget() (commands.Target, error) {
 }
 
 type licenseResponse struct {
-	Status        string     `json:"status"`
-	StatusCode    int        `json:"statusCode"`
-	Description   string     `json:"description"`
-	LicenseKey    string     `json:"licenseKey"`
-	ProductCode   *string    `json:"productCode"`
-	HardwareID    string     `json:"hardwareId"`
-	UserName      *string    `json:"userName"`
-	ComputerName  *string    `json:"computerName"`
-	ExpiryDate    *time.Time `json:"expiryDate"`
-	CurrentSeats  int        `json:"currentSeats"`
-	MaxSeats      int        `json:"maxSeats"`
-	IsFloating    bool       `json:"isFloating"`
-	LastActivated *time.Time `json:"lastActivated"`
+	Status        string  `json:"status"`
+	StatusCode    int     `json:"statusCode"`
+	Description   string  `json:"description"`
+	LicenseKey    string  `json:"licenseKey"`
+	ProductCode   *string `json:"productCode"`
+	HardwareID    string  `json:"hardwareId"`
+	UserName      *string `json:"userName"`
+	ComputerName  *string `json:"computerName"`
+	ExpiryDate    *string `json:"expiryDate"`
+	CurrentSeats  int     `json:"currentSeats"`
+	MaxSeats      int     `json:"maxSeats"`
+	IsFloating    bool    `json:"isFloating"`
+	LastActivated *string `json:"lastActivated"`
+}
+
+// timeOrNull is text, since the encoder takes as long over two times as over all the rest.
+func timeOrNull(t time.Time) *string {
+	if t.IsZero() {
+		return nil
+	}
+	return new(t.Format(time.RFC3339Nano))
 }
 
 // answer writes a verdict. granted and description apply unless it is a refusal.
@@ -96,11 +104,11 @@ func answer(c *gin.Context, httpStatus int, target commands.Target, v domain.Ver
 		HardwareID:    target.Device.String(),
 		UserName:      wire.OrNull(v.Device.Seat.Details.UserName),
 		ComputerName:  wire.OrNull(v.Device.Seat.Details.ComputerName),
-		ExpiryDate:    wire.OrNull(v.License.ExpiresAt),
+		ExpiryDate:    timeOrNull(v.License.ExpiresAt),
 		CurrentSeats:  v.License.SeatsUsed,
 		MaxSeats:      v.License.MaxSeats,
 		IsFloating:    v.License.Floating,
-		LastActivated: wire.OrNull(v.Device.Seat.LastSeen),
+		LastActivated: timeOrNull(v.Device.Seat.LastSeen),
 	})
 }
 
