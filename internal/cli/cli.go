@@ -31,14 +31,18 @@ func AddCommands(root *cobra.Command, open Opener, version string) {
 	a := &app{open: open}
 	root.PersistentFlags().StringVar(&a.tenant, "tenant", "", "the tenant's `slug`; needed only if there are several")
 	root.PersistentFlags().BoolVar(&a.json, "json", false, "print JSON instead of tables")
+	license := a.group("license", "Issue and manage licenses and their seats", licenseCommands())
+	license.AddCommand(a.verifyTokenCommand())
 	root.AddCommand(
 		a.group("tenant", "Manage the vendors that this server hosts", tenantCommands()),
 		a.group("product", "Manage products", productCommands()),
 		a.group("credential", "Manage tokens and API keys", credentialCommands()),
 		a.group("member", "Manage who signs in to the dashboard", memberCommands()),
-		a.group("license", "Issue and manage licenses and their seats", licenseCommands()),
+		license,
 		a.group("customer", "Look up, correct and erase customers", customerCommands()),
 		a.group("blacklist", "Bar devices from every license", blacklistCommands()),
+		a.group("signing-key", "Manage the keys that sign answers and offline tokens", signingKeyCommands()),
+		a.group("webhook", "Send events to your own endpoints", webhookCommands()),
 		a.build(quotaCommand()),
 		a.build(eventsCommand()),
 		a.group("report", "Report on usage, and ask what other terms would have done", reportCommands()),
@@ -49,6 +53,7 @@ func AddCommands(root *cobra.Command, open Opener, version string) {
 		a.build(rebuildCommand()),
 		a.build(importCommand()),
 		a.build(demoCommand()),
+		a.backupCommand(), a.restoreCommand(),
 		a.versionCommand(version),
 	)
 	root.InitDefaultCompletionCmd()

@@ -85,10 +85,13 @@ func (db *DB) prepare(ctx context.Context) error {
 // ErrWrongKey reports a master key other than the one that the database was first used with.
 var ErrWrongKey = errors.New("the master key is not the one that this database was created with; set SEATLEDGER_MASTER_KEY to that key")
 
+// Fingerprint is what a database keeps to recognize its master key.
+func Fingerprint(key *seal.Key) []byte { return key.Digest("fingerprint", nil) }
+
 func (db *DB) checkKey(ctx context.Context) error {
 	const read = `SELECT key_fingerprint FROM installation`
 	var stored []byte
-	ours := db.Key.Digest("fingerprint", nil)
+	ours := Fingerprint(db.Key)
 	err := db.Live.QueryRow(ctx, read).Scan(&stored)
 	if errors.Is(err, pgx.ErrNoRows) {
 		if _, err = db.Live.Exec(ctx, `INSERT INTO installation (key_fingerprint) VALUES ($1) ON CONFLICT DO NOTHING`, ours); err == nil {
