@@ -9,6 +9,14 @@ const (
 	leaseSeconds = 90 * 60
 )
 
+// A farm's license meters the frames that its jobs render.
+const (
+	framesMeter   = "frames"
+	framesPerHour = 20
+	// framesPerSeat is a month's limit. Half as much again is allowed as overage.
+	framesPerSeat = 1_500
+)
+
 // The products' slugs.
 const (
 	modeler   = "modeler"
@@ -17,13 +25,14 @@ const (
 )
 
 var products = []struct {
-	slug, name string
-	apis       []domain.Protocol
+	slug, name   string
+	apis         []domain.Protocol
+	entitlements []string
 }{
 	// The licenses with well-known keys are of this one, so it must not be served by key alone.
-	{modeler, "Demo Modeler", []domain.Protocol{domain.Kiwicodes}},
-	{renderer, "Demo Renderer", []domain.Protocol{domain.Native}},
-	{inspector, "Demo Inspector", []domain.Protocol{domain.Licentra, domain.Chiave}},
+	{modeler, "Demo Modeler", []domain.Protocol{domain.Kiwicodes}, []string{"modeling", "drawings"}},
+	{renderer, "Demo Renderer", []domain.Protocol{domain.Native}, []string{"stills"}},
+	{inspector, "Demo Inspector", []domain.Protocol{domain.Licentra, domain.Chiave}, nil},
 }
 
 const (
@@ -60,11 +69,14 @@ type customer struct {
 	// expires, if set, puts the expiry within the history instead.
 	expires float64
 	plot    plot
+	// entitlements add to the product's.
+	entitlements []string
+	trial        bool
 }
 
 // customers are all fictional.
 var customers = []customer{
-	{company: "Quillfern Architects", zone: berlin, product: modeler, via: domain.Kiwicodes, seats: 8, machines: 8, added: 6, key: OutgrownKey, daysLeft: 120},
+	{company: "Quillfern Architects", zone: berlin, product: modeler, via: domain.Kiwicodes, seats: 8, machines: 8, added: 6, key: OutgrownKey, daysLeft: 120, entitlements: []string{"ifc-export"}},
 	{company: "Brackwater Engineering", zone: newYork, product: modeler, via: domain.Kiwicodes, seats: 40, machines: 7, key: OversizedKey, daysLeft: 26},
 	{company: "Tinmoss Studio", zone: tokyo, product: modeler, via: domain.Kiwicodes, seats: 5, machines: 5, daysLeft: 200},
 	{company: "Ottergate Structures", zone: london, product: modeler, via: domain.Kiwicodes, seats: 3, machines: 5, daysLeft: 240, plot: upgraded},
@@ -77,8 +89,8 @@ var customers = []customer{
 	{company: "Mirefield Models", zone: berlin, product: modeler, via: domain.Kiwicodes, habit: desk, seats: 1, machines: 1, expires: 0.88},
 	{company: "Yarrowmere Planning", zone: tokyo, product: modeler, via: domain.Kiwicodes, habit: desk, seats: 3, machines: 2, bought: 0.2, daysLeft: 290},
 
-	{company: "Glimmerkiln Animation", zone: london, product: renderer, via: domain.Native, habit: farm, seats: 6, machines: 5, daysLeft: 180},
-	{company: "Nettlelight Pictures", zone: tokyo, product: renderer, via: domain.Native, habit: farm, seats: 3, machines: 3, bought: 0.45, daysLeft: 320},
+	{company: "Glimmerkiln Animation", zone: london, product: renderer, via: domain.Native, habit: farm, seats: 6, machines: 5, daysLeft: 180, entitlements: []string{"animation", "gpu"}},
+	{company: "Nettlelight Pictures", zone: tokyo, product: renderer, via: domain.Native, habit: farm, seats: 3, machines: 3, bought: 0.45, daysLeft: 320, entitlements: []string{"animation"}},
 	{company: "Paperheron Visuals", zone: newYork, product: renderer, via: domain.Native, seats: 3, machines: 3, daysLeft: 9},
 	{company: "Emberloft Media", zone: berlin, product: renderer, via: domain.Native, seats: 2, machines: 2, bought: 0.5, daysLeft: 330, plot: refunded},
 	{company: "Thistledrum Games", zone: berlin, product: renderer, via: domain.Native, habit: desk, seats: 4, machines: 4, quiet: 1, daysLeft: 20, plot: renewed},
@@ -95,5 +107,5 @@ var customers = []customer{
 	{company: "Juniperforge Cycles", zone: berlin, product: inspector, via: domain.Chiave, habit: desk, seats: 1, machines: 1, quiet: 1},
 	{company: "Veldtstone Ceramics", zone: london, product: inspector, via: domain.Chiave, habit: desk, seats: 1, machines: 1, bought: 0.3},
 	{company: "Harrowglen Instruments", zone: newYork, product: inspector, via: domain.Chiave, habit: desk, seats: 2, machines: 1, bought: 0.8, daysLeft: 350},
-	{company: "Bramblequay Prototypes", zone: berlin, product: inspector, via: domain.Chiave, habit: desk, seats: 1, machines: 1, bought: 0.93, daysLeft: 8},
+	{company: "Bramblequay Prototypes", zone: berlin, product: inspector, via: domain.Chiave, habit: desk, seats: 1, machines: 1, bought: 0.93, daysLeft: 8, trial: true},
 }

@@ -36,6 +36,7 @@ func TestTheSeedDecidesTheFigures(t *testing.T) {
 	assert.Equal(t, first, again)
 	assert.NotEqual(t, first.Total, other.Total)
 
+	assert.Positive(t, first.Total.Meters["frames"])
 	for _, cause := range []domain.Reason{domain.NoSeatsFree, domain.DeviceBlacklisted} {
 		assert.Positive(t, first.Total.DenialsByCause[cause], cause)
 	}

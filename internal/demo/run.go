@@ -31,6 +31,14 @@ type step struct {
 	heartbeats, checks, leaving []*machine
 	// claims compete for seats, so they go one by one, after the rest.
 	claims []*machine
+	// jobs compete for what is left of a meter, so they go one by one too.
+	jobs []job
+}
+
+// job is a farm machine's finished work.
+type job struct {
+	machine *machine
+	frames  int64
 }
 
 func (s *simulation) run(ctx context.Context) error {
@@ -83,6 +91,9 @@ func (t *team) leave(now time.Time) (next step) {
 		case over && m.seated && t.habit != desk:
 			if m.seated = false; !ended.crashes {
 				next.leaving = append(next.leaving, m)
+				if t.habit == farm {
+					next.jobs = append(next.jobs, job{m, int64(ended.to.Sub(ended.from).Hours() * framesPerHour)})
+				}
 			}
 		case !over && m.impatient && m.refusals < mostRefusals:
 			next.claims = append(next.claims, m)
@@ -100,7 +111,7 @@ func (s *simulation) act(ctx context.Context, decide func(*team, time.Time) step
 			continue
 		}
 		next := decide(t, s.now())
-		calls := len(next.heartbeats) + len(next.checks) + len(next.leaving) + len(next.claims)
+		calls := len(next.heartbeats) + len(next.checks) + len(next.leaving) + len(next.claims) + len(next.jobs)
 		if calls > 0 {
 			steps[t] = next
 		}
@@ -127,6 +138,11 @@ func (s *simulation) take(ctx context.Context, t *team, next step) error {
 	heard := func(m *machine, v domain.Verdict, err error) error {
 		m.hear(v.Refusal, s.now())
 		return err
+	}
+	for _, j := range next.jobs {
+		if err := failure(s.ledger.Consume(ctx, call, target(j.machine), framesMeter, j.frames)); err != nil {
+			return err
+		}
 	}
 	var together errgroup.Group
 	for _, m := range next.heartbeats {

@@ -36,6 +36,7 @@ func (s *simulation) setUpShop(ctx context.Context) (err error) {
 	for _, p := range products {
 		settings := domain.DefaultProductSettings()
 		settings.Name, settings.APIs, settings.LeaseSeconds = p.name, p.apis, leaseSeconds
+		settings.Entitlements = p.entitlements
 		if settings.Serves(domain.Licentra) {
 			settings.MonthlyValidations = new(int64(monthlyValidations))
 		}
@@ -68,7 +69,10 @@ func (s *simulation) setUpShop(ctx context.Context) (err error) {
 }
 
 func (s *simulation) sell(ctx context.Context, t *team) error {
-	terms := domain.Terms{MaxSeats: t.seats, Floating: t.habit != desk, DeviceLock: t.via == domain.Licentra}
+	terms := domain.Terms{MaxSeats: t.seats, Floating: t.habit != desk, DeviceLock: t.via == domain.Licentra, Entitlements: t.entitlements, Trial: t.trial}
+	if limit := int64(t.seats) * framesPerSeat; t.habit == farm {
+		terms.Meters = map[string]domain.Meter{framesMeter: {Limit: limit, Period: domain.Monthly, Overage: limit / 2}}
+	}
 	if t.expires > 0 {
 		terms.ExpiresAt = s.at(t.expires).Truncate(domain.Day).Add(domain.Day - time.Microsecond)
 	} else if t.daysLeft > 0 {

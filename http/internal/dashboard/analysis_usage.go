@@ -18,8 +18,9 @@ import (
 type usageResult struct {
 	Total projections.Usage
 	// Limit is today's: a license's seats, or those of all the active ones.
-	Limit, SeatHours int64
-	Causes           []usageCause
+	Limit, SeatHours   int64
+	Causes             []usageCause
+	Meters, MoreMeters []usageMeter
 	// Quota and Leaders are nil for a license.
 	Quota   *commands.Quota
 	Leaders *analysisLeaders
@@ -55,6 +56,7 @@ func (d *dashboard) analyzeUsage(v *visit, a *analysis) (any, error) {
 		return cmp.Or(cmp.Compare(b.Denials, a.Denials), cmp.Compare(a.Cause, b.Cause))
 	})
 	r.draw(report.Buckets, a.Grain)
+	r.Meters, r.MoreMeters = usageMeters(&report, a.Grain)
 	r.Week, err = d.drawUsageWeek(v, a.ReportQuery)
 	return r, err
 }

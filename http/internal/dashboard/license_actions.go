@@ -3,6 +3,7 @@ package dashboard
 import (
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/seatledger/seatledger/commands"
 	"github.com/seatledger/seatledger/domain"
@@ -25,6 +26,8 @@ type questionPage struct {
 	Customer *domain.Customer
 	Device   string
 	Causes   map[domain.Cause]string
+	// TokensUntil is when the offline tokens end that the action cannot stop, or zero.
+	TokensUntil time.Time
 }
 
 func (v *visit) ask(p questionPage) error {
@@ -142,6 +145,9 @@ func (d *dashboard) showLicenseAction(v *visit, a *licenseAction) error {
 	p := questionPage{question: a.question, Back: "/licenses/" + view.License.ID, License: &view, Device: device.String(), Causes: map[domain.Cause]string{}}
 	for _, cause := range view.License.Suspensions {
 		p.Causes[cause] = causeWords(cause)
+	}
+	if !slices.Contains([]string{"renew", "resume", "give"}, a.Verb) {
+		p.TokensUntil = lastTokenEnd(&view, device)
 	}
 	return v.ask(p)
 }

@@ -1,11 +1,14 @@
 package dashboard
 
 import (
+	"bytes"
 	"cmp"
+	"encoding/json"
 	"net/http"
 	"strconv"
 	"strings"
 	"time"
+	"unicode"
 
 	"github.com/seatledger/seatledger/commands"
 	"github.com/seatledger/seatledger/domain"
@@ -19,16 +22,18 @@ var licenseLabels = map[string]string{
 	"customer.name": "the name", "customer.email": "the email", "customer.company": "the company", "days": "the number of days",
 	"user_name": "the user", "computer_name": "the computer", "as_of": "that moment", "mask": "the product’s key pattern",
 	"key": "the key", "device": "the device", "reason": "a reason", "product": "the product", "to": "the last day", "from": "the first day",
+	"term_days": "the term", "grace_days": "the grace", "key_id": "the signing key",
 }
 
 // labelProblem words the problem's field as the form does.
 func (v *visit) labelProblem() {
-	if v.Problem == nil || licenseLabels[v.Problem.Field] == "" {
+	if v.Problem == nil {
 		return
 	}
-	if rest, ok := strings.CutPrefix(v.Problem.Message, v.Problem.Field+" "); ok {
+	label := cmp.Or(licenseLabels[v.Problem.Field], meterFieldWords(v.Problem.Field))
+	if rest, ok := strings.CutPrefix(v.Problem.Message, v.Problem.Field+" "); ok && label != "" {
 		labelled := *v.Problem
-		labelled.Message, v.Problem = licenseLabels[labelled.Field]+" "+rest, &labelled
+		labelled.Message, v.Problem = label+" "+rest, &labelled
 	}
 }
 
@@ -38,6 +43,23 @@ func (v *visit) wholeField(name string) (int, error) {
 		return 0, domain.Invalidf(name, "must be a whole number")
 	}
 	return n, nil
+}
+
+// readDays stores a number of days, of which a blank is none, if the form has the field.
+func (v *visit) readDays(name string, days *int) (err error) {
+	if v.field(name) != "" {
+		*days, err = v.wholeField(name)
+	} else if v.Form.Has(name) {
+		*days = 0
+	}
+	return err
+}
+
+// readEntitlements replaces the names with the form's, if it has the field.
+func (v *visit) readEntitlements(names *[]string) {
+	if v.Form.Has("entitlements") {
+		*names = strings.FieldsFunc(v.field("entitlements"), func(r rune) bool { return r == ',' || unicode.IsSpace(r) })
+	}
 }
 
 // dayValue is a term's last day as a date field wants it.
@@ -61,11 +83,18 @@ func (v *visit) lastDayField(name string, was time.Time) (time.Time, error) {
 }
 
 // readTerms reads the fields that issuing and editing share, over what a license has.
+// Terms that the form did not show stay as they are.
 func (v *visit) readTerms(l *domain.License) (func(*domain.Terms, *domain.Notes), error) {
 	seats, badSeats := v.wholeField("max_seats")
 	expiry, badExpiry := v.lastDayField("expires_at", l.ExpiresAt)
 	support, badSupport := v.lastDayField("support_expires_at", l.SupportExpiresAt)
+	sold := l.Terms
+	v.readEntitlements(&sold.Entitlements)
+	badFeatures := cmp.Or(v.readDays("term_days", &sold.TermDays), v.readDays("grace_days", &sold.GraceDays), v.readMeters(&sold.Meters))
+	// A box that is not ticked is not sent, so the field beside it tells whether it was shown.
+	sold.Trial = v.Form.Has("trial") || sold.Trial && !v.Form.Has("term_days")
 	return func(t *domain.Terms, n *domain.Notes) {
+		t.Trial, t.TermDays, t.GraceDays, t.Entitlements, t.Meters = sold.Trial, sold.TermDays, sold.GraceDays, sold.Entitlements, sold.Meters
 		t.MaxSeats, t.ExpiresAt, t.SupportExpiresAt = seats, expiry, support
 		t.Floating, t.DeviceLock, t.FixedDevices = v.Form.Has("floating"), v.Form.Has("device_lock"), v.Form.Has("fixed_devices")
 		t.Tier, t.Type = v.field("tier"), v.field("license_type")
@@ -75,7 +104,7 @@ func (v *visit) readTerms(l *domain.License) (func(*domain.Terms, *domain.Notes)
 				*note = typed
 			}
 		}
-	}, cmp.Or(badSeats, badExpiry, badSupport)
+	}, cmp.Or(badSeats, badExpiry, badSupport, badFeatures)
 }
 
 // readContact returns the fields that differ from what a contact has.
@@ -125,9 +154,21 @@ func (d *dashboard) editLicense(v *visit) error {
 	if err != nil {
 		return err
 	}
-	if _, err := d.ledger.ChangeLicense(v.ctx, v.call, v.licenseRef(),
-		commands.LicenseEdit{Edit: edit, Contact: v.readContact(view.Customer.Contact), Why: v.remark()}); err != nil {
+	saved, err := d.ledger.ChangeLicense(v.ctx, v.call, v.licenseRef(),
+		commands.LicenseEdit{Edit: edit, Contact: v.readContact(view.Customer.Contact), Why: v.remark()})
+	if err != nil {
 		return err
 	}
-	return v.redirect("/licenses/"+view.License.ID, "The license is saved.")
+	notice := "The license is saved."
+	if v.field("reason") != "" && sameTermsAndNotes(&view.License, &saved.License) {
+		notice += " Your reason was not kept, since only a change of terms or notes has one. To keep it, put it in the note."
+	}
+	return v.redirect("/licenses/"+view.License.ID, notice)
+}
+
+// sameTermsAndNotes compares terms as they are stored, where an empty list is the same as none.
+func sameTermsAndNotes(a, b *domain.License) bool {
+	was, _ := json.Marshal(a.Terms) // terms always encode
+	is, _ := json.Marshal(b.Terms)
+	return bytes.Equal(was, is) && a.Notes == b.Notes
 }

@@ -25,6 +25,7 @@ type licensePage struct {
 	Open             bool
 	Actions, Endings []licenseAction
 	Suspended, Lease string
+	Meters           []meterRow
 	SeatRows         []seatRow
 	NextSeats        string
 	Holders          holderChart
@@ -54,6 +55,7 @@ func (d *dashboard) showLicense(v *visit) error {
 	}
 	v.Now, p.Moment = p.At, p.At.In(v.Zone).Format("2006-01-02T15:04:05")
 	p.Lease = web.Span(time.Duration(p.Product.LeaseSeconds) * time.Second)
+	p.Meters = meterRows(p.View)
 	var causes []string
 	for _, cause := range p.License.Suspensions {
 		causes = append(causes, causeWords(cause))

@@ -20,6 +20,7 @@ func (d *dashboard) licenseRoutes() []route {
 		page("/licenses/batch.csv", domain.Support, d.downloadBatch),
 		page("/licenses/:id", domain.Analyst, d.showLicense),
 		form("/licenses/:id/edit", domain.Support, d.showLicenseEdit, d.editLicense),
+		form("/licenses/:id/checkout", domain.Support, d.showCheckout, d.checkOut),
 		d.licenseActionRoutes(),
 		page("/customers/:id", domain.Analyst, d.showCustomer),
 		form("/customers/:id/edit", domain.Support, d.showCustomerEdit, d.editCustomer),

@@ -19,9 +19,9 @@ import (
 // liveLines is how many events the overview shows.
 const liveLines = 8
 
-// liveFilter picks the latest events that are news: not heartbeats, and not the counts of calls and checks.
+// liveFilter picks the latest events that are news: not heartbeats or the use of meters, and not the counts of calls and checks.
 func (v *visit) liveFilter() projections.TrailFilter {
-	routine := []domain.EventType{domain.HeartbeatType, "calls.counted", "checks.counted"}
+	routine := []domain.EventType{domain.HeartbeatType, "calls.counted", "checks.counted", "meter.consumed"}
 	types := slices.DeleteFunc(slices.Clone(domain.EventTypes()), func(t domain.EventType) bool { return slices.Contains(routine, t) })
 	return projections.TrailFilter{Types: types, Newest: true, Limit: liveLines, Personal: v.May(domain.Support)}
 }

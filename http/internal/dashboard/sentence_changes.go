@@ -4,10 +4,15 @@ import (
 	"cmp"
 	"encoding/json"
 	"fmt"
+	"maps"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
 	"unicode/utf8"
+
+	"github.com/seatledger/seatledger/domain"
+	"github.com/seatledger/seatledger/http/internal/web"
 )
 
 // changedFieldWords name the fields whose own names would read poorly.
@@ -15,19 +20,50 @@ var changedFieldWords = map[string]string{
 	"max_seats": "seats", "floating": "floating seats", "expires_at": "the expiry", "support_expires_at": "the end of support",
 	"device_lock": "the device lock", "tier": "the tier", "type": "the type", "note": "the note", "apis": "protocols",
 	"user_data1": "custom data 1", "user_data2": "custom data 2", "license_xml_template": "the XML template",
+	"term_days": "the term in days", "grace_days": "days of grace", "trial_days": "the trial in days", "offline_days": "days of offline use",
 }
 
 // changes lists the values that the event replaced, after a prefix. With none it is empty.
 func (t *telling) changes(prefix string) string {
 	var parts []string
 	for _, c := range t.entry.Changes() {
+		if c.Field == "meters" || strings.HasPrefix(c.Field, "meters.") {
+			continue
+		}
 		field := cmp.Or(changedFieldWords[c.Field], plainName(strings.TrimPrefix(c.Field, "limits.")))
 		parts = append(parts, field+" from "+changedValue(c.Field, c.Old)+" to "+changedValue(c.Field, c.New))
+	}
+	if e, ok := t.entry.Payload.(*domain.LicenseChanged); ok {
+		parts = append(parts, meterChanges(e.Old.Meters, e.New.Meters)...)
 	}
 	if len(parts) == 0 {
 		return ""
 	}
 	return prefix + strings.Join(parts, "; ")
+}
+
+// meterChanges tells of each meter as a whole.
+func meterChanges(before, after map[string]domain.Meter) (parts []string) {
+	all := map[string]domain.Meter{}
+	maps.Copy(all, before)
+	maps.Copy(all, after)
+	for _, name := range slices.Sorted(maps.Keys(all)) {
+		if before[name] != after[name] {
+			parts = append(parts, fmt.Sprintf("the meter “%s” from %s to %s", name, meterWords(before[name]), meterWords(after[name])))
+		}
+	}
+	return parts
+}
+
+func meterWords(m domain.Meter) string {
+	if m == (domain.Meter{}) {
+		return "none"
+	}
+	words := web.Number(m.Limit) + " " + periodWords[m.Period]
+	if m.Overage > 0 {
+		words += " with " + overageWords(m.Overage) + " overage"
+	}
+	return words
 }
 
 // quotedLength is how much of a long text a sentence quotes.

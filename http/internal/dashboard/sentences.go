@@ -58,7 +58,7 @@ type telling struct {
 }
 
 func (t *telling) sentence() string {
-	for _, tell := range []func() string{t.aboutSeat, t.aboutLicense, t.aboutCustomer, t.aboutTenant} {
+	for _, tell := range []func() string{t.aboutSeat, t.aboutLicense, t.aboutMeter, t.aboutCustomer, t.aboutTenant, t.aboutSigningKey, t.aboutWebhook} {
 		if text := tell(); text != "" {
 			return text
 		}
@@ -141,6 +141,7 @@ func termDay(t time.Time) string { return t.UTC().Format("2 Jan 2006") }
 var denialWords = map[domain.Reason]string{
 	domain.NoSeatsFree: "every seat was taken", domain.DeviceBlacklisted: "it was blacklisted", domain.DeviceNotAllowed: "it was not on the license’s list",
 	domain.ForeignToken: "it showed another device’s activation token", domain.Expired: "the license had expired",
+	domain.TrialUsed: "it had already had a trial of the product",
 }
 
 func (t *telling) aboutSeat() string {
@@ -163,6 +164,12 @@ func (t *telling) aboutSeat() string {
 	case *domain.SeatDenied:
 		t.line.Tone = "bad"
 		return device + " was denied a seat: " + cmp.Or(denialWords[e.Reason], "the license was "+plainName(string(e.Reason)))
+	case *domain.SeatCheckedOut:
+		until := e.Until.In(t.v.Zone).Format("15:04 on 2 Jan 2006")
+		if domain.Actor(t.entry.Actor) != domain.KeyHolder {
+			return t.did("issued an offline token for %s, good until %s", device, until)
+		}
+		return device + " checked its seat out for offline use until " + until
 	case *domain.SeatLapsed:
 		t.line.Tone = "warn"
 		return device + " went silent, and its seat lapsed at " + e.Deadline.In(t.v.Zone).Format("15:04 on 2 Jan")
@@ -204,14 +211,19 @@ func (t *telling) aboutLicense() string {
 	switch e := t.entry.Payload.(type) {
 	case *domain.LicenseIssued:
 		t.line.Tone = "good"
-		seat, term := "seat", "with no expiry"
+		kind, seat, term := "license", "seat", "with no expiry"
+		if e.Trial {
+			kind = "trial license"
+		}
 		if e.Floating {
 			seat = "floating seat"
 		}
-		if !e.ExpiresAt.IsZero() {
+		if e.TermDays > 0 {
+			term = "for " + web.Count(e.TermDays, "day") + " from first use"
+		} else if !e.ExpiresAt.IsZero() {
 			term = "until " + termDay(e.ExpiresAt)
 		}
-		return t.did("issued a license for %s: %s, %s", t.productName(e.Product), web.Count(e.MaxSeats, seat), term)
+		return t.did("issued a %s for %s: %s, %s", kind, t.productName(e.Product), web.Count(e.MaxSeats, seat), term)
 	case *domain.LicenseChanged:
 		t.mark("", e.Personal.Remark)
 		return t.did("changed %s", cmp.Or(t.changes(""), "the notes"))
@@ -237,6 +249,12 @@ func (t *telling) aboutLicense() string {
 	case *domain.LicenseDeleted:
 		t.mark("bad", e.Personal)
 		return t.did("deleted the license")
+	case *domain.LicenseStarted:
+		t.line.Tone = "good"
+		return "The license’s term began with its first use, and runs until " + termDay(e.ExpiresAt)
+	case *domain.LicenseExpiring:
+		t.line.Tone = "warn"
+		return "The license was about to expire, on " + termDay(e.ExpiresAt)
 	case *domain.LicenseExpired:
 		t.line.Tone = "warn"
 		return "The license expired on " + termDay(e.ExpiredAt)
@@ -278,6 +296,9 @@ func (t *telling) aboutTenant() string {
 	case *domain.TenantCreated:
 		return t.did("created the tenant %s", e.Slug)
 	case *domain.TenantChanged:
+		if changes := t.entry.Changes(); len(changes) == 1 && changes[0].Field == "backfilling" && string(changes[0].New) == "false" {
+			return t.did("finished writing the simulated history")
+		}
 		return t.did("changed the tenant’s settings%s", t.changes(": "))
 	case *domain.ProductCreated:
 		return t.did("added the product %s", cmp.Or(e.Settings.Name, e.Slug))

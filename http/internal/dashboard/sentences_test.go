@@ -23,7 +23,10 @@ func TestEveryEventHasASentence(t *testing.T) {
 		payload, err := domain.NewPayload(kind, domain.SchemaVersion)
 		require.NoError(t, err)
 		require.Regexp(t, `^[^_%{]+\.$`, tell(kind, payload, "{}"), kind)
+		require.NotEqual(t, web.Sentence(plainName(string(kind))), tell(kind, payload, "{}"), "a sentence of its own")
 	}
+	require.Equal(t, "The operator finished writing the simulated history.",
+		tell("tenant.changed", &domain.TenantChanged{}, `{"old":{"backfilling":true},"new":{}}`))
 	// A type that has no sentence of its own yet is told by its name and its changes.
 	require.Equal(t, "Plan price changed: monthly price from 5 to 7.",
 		tell("plan.price_changed", &laterEvent{}, `{"old_monthly_price":5,"monthly_price":7}`))

@@ -13,7 +13,7 @@ import (
 func (d *dashboard) settingsRoutes() []route {
 	return slices.Concat(
 		settingsForm("", d.showTenantSettings, d.changeTenantSettings),
-		d.productRoutes(), d.credentialRoutes(), d.stripeRoutes(), d.memberRoutes(),
+		d.productRoutes(), d.credentialRoutes(), d.signingKeyRoutes(), d.webhookRoutes(), d.stripeRoutes(), d.memberRoutes(),
 	)
 }
 
@@ -23,6 +23,7 @@ var settingsLabels = map[string]string{
 	"portal_releases": "portal releases", "license_per_minute": "the limit for one license", "app_per_minute": "the limit for the product",
 	"monthly_validations": "the monthly limit", "license_xml_template": "the template", "app_id": "the app id",
 	"api_key": "the API key", "client_id": "the client id", "server_private_key": "the server’s private key", "client_public_key": "the client’s public key",
+	"grace_days": "the grace", "trial_days": "the trial", "offline_days": "offline use", "url": "the address",
 }
 
 // settingsForm is a form under /settings whose problems name a field by its label.

@@ -1,7 +1,6 @@
 package dashboard
 
 import (
-	"crypto/rand"
 	"net/url"
 	"slices"
 
@@ -77,9 +76,6 @@ type credentialPage struct {
 	Snippet credentialSnippet
 }
 
-// Once is a form's mark, by which a second submission of it is known.
-func (credentialRow) Once() string { return rand.Text() }
-
 func showCredentialForm(v *visit) error {
 	kind := domain.Protocol(v.param("kind"))
 	if !slices.Contains(domain.CredentialKinds(), kind) {
@@ -111,10 +107,7 @@ func renderCredential(v *visit, template string, k commands.NewCredential, fresh
 // makeCredentialKeys runs a command that makes keys, and answers with them, so that they pass through no address
 // and no cookie. Reloading that page submits the form again, which must not replace the keys that were just copied.
 func makeCredentialKeys(v *visit, command func(commands.Call, commands.Secrets) (commands.NewCredential, error)) error {
-	call := v.call
-	if v.field("once") != "" {
-		call.Idempotency = &commands.Idempotency{Key: v.c.Request.URL.Path + "?" + v.Form.Encode()}
-	}
+	call := v.callOnce()
 	k, err := command(call, commands.Secrets{
 		Token: v.field("token"), APIKey: v.field("api_key"), Secret: v.field("secret"), ClientID: v.field("client_id"),
 		RSA: commands.RSAKeys{ServerPrivateKey: v.field("server_private_key"), ClientPublicKey: v.field("client_public_key"), Renew: v.Form.Has("new_rsa_keys")},
@@ -124,7 +117,7 @@ func makeCredentialKeys(v *visit, command func(commands.Call, commands.Secrets) 
 		return err
 	case k.Credential.Kind == domain.Stripe:
 		return v.redirect("/settings/stripe", "The signing secret is saved.")
-	case call.Idempotency != nil && call.Idempotency.Replayed:
+	case replayed(call):
 		return v.redirect("/settings/credentials/"+url.PathEscape(k.Credential.ID), "That was done already, and secrets are shown only once. If you missed them, rotate the credential.")
 	}
 	return renderCredential(v, "settings_credential", k, true)

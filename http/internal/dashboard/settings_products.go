@@ -5,6 +5,7 @@ import (
 	"errors"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/seatledger/seatledger/domain"
 	"github.com/seatledger/seatledger/http/internal/ipek/licensexml"
@@ -25,13 +26,15 @@ func (d *dashboard) productRoutes() []route {
 type productSettingsPage struct {
 	*domain.Product
 	Protocols []protocolChoice
+	// Snippet is a first call of the native client API, if that serves the product.
+	Snippet string
 }
 
 func listProductSettings(v *visit) error {
 	rows := make([]productSettingsPage, len(v.Catalog.Products))
 	for i := range rows {
 		p := &v.Catalog.Products[i]
-		rows[i] = productSettingsPage{p, protocolChoices(p.APIs)}
+		rows[i] = productSettingsPage{Product: p, Protocols: protocolChoices(p.APIs)}
 	}
 	return v.render("settings_products", rows)
 }
@@ -46,7 +49,13 @@ func showProductForm(v *visit, p *domain.Product) error {
 			choices[i].On = slices.Contains(v.Form["apis"], string(c.ID))
 		}
 	}
-	return v.render("settings_product", productSettingsPage{p, choices})
+	var snippet strings.Builder
+	if p.Serves(domain.Native) {
+		if err := snippetTemplates.ExecuteTemplate(&snippet, "client", clientSetup{URL: v.Origin(), Tenant: v.Catalog.Tenant.Slug}); err != nil {
+			return err
+		}
+	}
+	return v.render("settings_product", productSettingsPage{p, choices, strings.TrimSpace(snippet.String())})
 }
 
 // readProductLimit stores a whole number from the form, or nil for a blank.
@@ -77,8 +86,10 @@ func readProductSettings(v *visit, p *domain.ProductSettings) error {
 	for _, api := range v.Form["apis"] {
 		p.APIs = append(p.APIs, domain.Protocol(api))
 	}
+	v.readEntitlements(&p.Entitlements)
 	return cmp.Or(
 		domain.CheckName("name", p.Name),
+		v.readDays("grace_days", &p.GraceDays), v.readDays("trial_days", &p.TrialDays), v.readDays("offline_days", &p.OfflineDays),
 		readProductNumber(v, "lease_seconds", &p.LeaseSeconds),
 		readProductNumber(v, "portal_releases", &p.PortalReleases),
 		readProductNumber(v, "license_per_minute", &p.LicensePerMinute),

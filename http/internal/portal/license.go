@@ -70,7 +70,7 @@ func (p *portal) confirm(v *visit, view *domain.View) error {
 	if i < 0 {
 		v.Problem = errSeatGone
 	}
-	if i < 0 || page.ReleasesLeft == 0 {
+	if i < 0 || page.ReleasesLeft == 0 || page.Seats[i].CheckedOut {
 		return p.showLicense(v, view)
 	}
 	page.Seats = page.Seats[i : i+1]
@@ -113,7 +113,10 @@ type seat struct {
 	Number           domain.SeatNumber
 	Device, Computer string
 	Since, LastSeen  time.Time
-	device           domain.DeviceNumber
+	// CheckedOut is whether an offline token holds the seat, which it does until OfflineUntil.
+	CheckedOut   bool
+	OfflineUntil time.Time
+	device       domain.DeviceNumber
 }
 
 func newLicensePage(view *domain.View) licensePage {
@@ -124,7 +127,9 @@ func newLicensePage(view *domain.View) licensePage {
 	}
 	page.ReleasesLeft, page.NextRelease = l.ReleasesLeft(&view.Product, view.At)
 	for _, d := range view.Seats {
-		page.Seats = append(page.Seats, seat{d.Seat.Number, d.ID, d.Seat.Details.ComputerName, d.Seat.Since, d.Seat.LastSeen, d.Number})
+		page.Seats = append(page.Seats, seat{
+			d.Seat.Number, d.ID, d.Seat.Details.ComputerName, d.Seat.Since, d.Seat.LastSeen, d.Seat.OfflineUntil.After(view.At), d.Seat.OfflineUntil, d.Number,
+		})
 	}
 	slices.SortFunc(page.Seats, func(a, b seat) int { return cmp.Compare(a.Number, b.Number) })
 	return page

@@ -224,3 +224,15 @@ func TestMistakesArePages(t *testing.T) {
 	}
 	require.Equal(t, 1, v.api.Get(license).Int("seats_used"))
 }
+
+func TestACheckedOutSeatHasNoButtonUntilItsTokenEnds(t *testing.T) {
+	v := newVendor(t)
+	license := v.issue("KEY-1", 2)
+	both := v.seats("KEY-1")
+	v.api.Post(license+"/checkout", object{"device": "pc-1", "seconds": 3600}).Expect(200)
+	require.Contains(t, v.Submit(home, "key", "KEY-1").Words(), "checked out for offline use until 1 Mar 2027, 13:00")
+	require.Equal(t, both[1:], v.seats("KEY-1"))
+	require.NotContains(t, v.Submit(home, "key", "KEY-1", "seat", both[0]).Expect(200).Body, `name="release"`)
+	v.clock.Advance(time.Hour)
+	require.Equal(t, both, v.seats("KEY-1"))
+}

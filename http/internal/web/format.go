@@ -20,6 +20,7 @@ var commonFuncs = template.FuncMap{
 	"count":    Count,
 	"sentence": Sentence,
 	"segment":  url.PathEscape,
+	"join":     strings.Join,
 }
 
 var english = message.NewPrinter(language.English)
