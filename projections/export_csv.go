@@ -71,12 +71,16 @@ func (t *csvTable) finish() error {
 	return t.file.Error()
 }
 
-// WriteCSV writes a row for each bucket, with a last column for each cause of denial that occurs in the report.
+// WriteCSV writes a row for each bucket, with last columns for each cause of denial and each meter that occurs in the report.
 func (r *Report) WriteCSV(w io.Writer) error {
 	header := []string{"start", "local_start", "peak_seats", "seat_hours", "idle_seats", "activations", "heartbeats", "checks", "calls", "denials", "denials_recovered"}
 	causes := slices.Sorted(maps.Keys(r.Total.DenialsByCause))
 	for _, cause := range causes {
 		header = append(header, "denials_"+string(cause))
+	}
+	meters := slices.Sorted(maps.Keys(r.Total.Meters))
+	for _, meter := range meters {
+		header = append(header, "meter_"+meter)
 	}
 	rows := [][]string{header}
 	for _, b := range r.Buckets {
@@ -87,6 +91,9 @@ func (r *Report) WriteCSV(w io.Writer) error {
 		}
 		for _, cause := range causes {
 			row = append(row, numberCell(b.DenialsByCause[cause]))
+		}
+		for _, meter := range meters {
+			row = append(row, numberCell(b.Meters[meter]))
 		}
 		rows = append(rows, row)
 	}

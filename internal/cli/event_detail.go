@@ -15,11 +15,17 @@ const longestValue = 40
 // notDetails have a column of their own, or mean little to a person.
 var notDetails = []string{"id", "app_id", "device", "site", "heartbeats", "settings", "old", "new", "checks"}
 
-// eventDetail sums an event up: what it changed, and then whatever else it says. It needs no knowledge of the type.
+// eventDetail sums an event up: what it changed, and then whatever else it says. A new type needs nothing here.
 func eventDetail(event gjson.Result) string {
 	var parts []string
 	if number, ok := strings.CutPrefix(event.Get("stream").Str, "customer/"); ok {
 		parts = append(parts, "customer "+number)
+	}
+	if kind := event.Get("type").Str; strings.HasPrefix(kind, "webhook.") {
+		parts = append(parts, "webhook "+event.Get("data.id").Str)
+		if kind == "webhook.changed" && !event.Get("changes").Exists() {
+			parts = append(parts, "new url") // which events never show
+		}
 	}
 	shown := slices.Clone(notDetails)
 	for _, change := range event.Get("changes").Array() {
@@ -46,6 +52,15 @@ func eventDetail(event gjson.Result) string {
 
 func brief(name string, value gjson.Result) string {
 	shown := display(name, value)
+	if value.IsObject() && name == "meters" {
+		var all []string
+		for meter, terms := range value.ForEach {
+			all = append(all, meter.Str+"="+describeMeter(terms))
+		}
+		shown = strings.Join(all, ",")
+	} else if value.IsObject() && strings.HasPrefix(name, "meters.") {
+		shown = describeMeter(value)
+	}
 	if runes := []rune(shown); len(runes) > longestValue {
 		shown = string(runes[:longestValue-1]) + "…"
 	}

@@ -62,7 +62,7 @@ func showEvents(s *session, _ []string) error {
 	query.Set("limit", cmp.Or(query.Get("limit"), defaultEvents))
 	follow := query.Get("follow") == "true"
 	query.Del("follow")
-	l := listing{"events", eventColumns, query}
+	l := listing{name: "events", columns: eventColumns, query: query}
 	if follow {
 		return followEvents(s, l)
 	}

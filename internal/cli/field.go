@@ -22,6 +22,8 @@ const (
 	limit
 	// repeated is text that may be given several times, and may hold commas.
 	repeated
+	// meters is a [meterFlag].
+	meters
 )
 
 // field is a flag that stands for a field or a filter of the API. It is sent
@@ -60,6 +62,8 @@ func (f field) addTo(cmd *cobra.Command) {
 		flags.StringSlice(name, nil, usage)
 	case repeated:
 		flags.StringArray(name, nil, usage)
+	case meters:
+		flags.Var(meterFlag{}, name, usage)
 	case text, limit:
 		flags.String(name, "", usage)
 	}
@@ -70,6 +74,8 @@ func (f field) value(v pflag.Value) any {
 	switch f.kind {
 	case list, repeated:
 		return append([]string{}, v.(pflag.SliceValue).GetSlice()...)
+	case meters:
+		return v
 	case toggle:
 		return v.String() == "true"
 	case number, limit:

@@ -16,6 +16,11 @@ var termFields = []field{
 	{path: "device_lock", kind: toggle, usage: "a Licentra validation takes a seat"},
 	{path: "fixed_devices", kind: toggle, usage: "admit only the devices that you give a seat"},
 	{path: "expires_at", usage: "a `date`, a time, or never"},
+	{path: "term_days", kind: number, usage: "expire this `number` of days after first use"},
+	{path: "grace_days", kind: number, usage: "keep working for this `number` of days after expiry"},
+	{path: "trial", kind: toggle, usage: "refuse a device that has had another trial of the product"},
+	{path: "entitlements", kind: list, usage: "`names` of the features that it adds to the product's"},
+	{path: "meters", flag: "meter", kind: meters, usage: "`NAME=LIMIT/PERIOD[+OVERAGE]`, or none; repeat it for each meter, since those given replace all"},
 	{path: "support_expires_at", usage: "end of support: a `date`, a time, or never"},
 	{path: "tier", usage: "a `label` that clients are shown, such as pro"},
 	{path: "license_type", usage: "a `label` that clients are shown, such as extended"},
@@ -67,6 +72,7 @@ func licenseCommands() []command {
 			fields: slices.Concat(termFields, []field{reasonField}),
 			run:    licenses.on(func(s *session, path string, _ []string) error { return s.update(path) }),
 		},
+		checkoutCommand(),
 		licenseAction("renew", "Extend a license from the later of now and its expiry", post, "/renew",
 			field{path: "days", kind: number, required: true, usage: "`number` of days to add"}),
 		licenseAction("suspend", "Stop a license from working until it is resumed", post, "/suspend"),
@@ -110,5 +116,5 @@ func listLicenses(s *session, _ []string) error {
 	if err := customers.resolve(s, query); err != nil {
 		return err
 	}
-	return s.printPages(listing{"licenses", licenseColumns, query})
+	return s.printPages(listing{name: "licenses", columns: licenseColumns, query: query})
 }

@@ -22,7 +22,9 @@ var pagingFields = []field{
 // listing is a list that the API gives in pages.
 type listing struct {
 	// name is both the route and the answer's array, such as "licenses".
-	name    string
+	name string
+	// under is the route of what the list belongs to, if anything.
+	under   string
 	columns []column
 	// query's limit is for all pages together. With none, or 0, they are all read.
 	query url.Values
@@ -50,7 +52,7 @@ func (s *session) pages(l listing, each func([]gjson.Result) error) (next gjson.
 			size = min(size, most-seen)
 		}
 		query.Set("limit", strconv.Itoa(size))
-		page, err := s.call(get, route(l.name)+"?"+query.Encode(), nil)
+		page, err := s.call(get, l.under+route(l.name)+"?"+query.Encode(), nil)
 		if err != nil {
 			return next, err
 		}
@@ -65,7 +67,7 @@ func (s *session) pages(l listing, each func([]gjson.Result) error) (next gjson.
 
 // list prints each page as it comes, so a list of any length takes little memory.
 func (s *session) list(name string, columns []column) error {
-	return s.printPages(listing{name, columns, s.query()})
+	return s.printPages(listing{name: name, columns: columns, query: s.query()})
 }
 
 func (s *session) printPages(l listing) error {

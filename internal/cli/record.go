@@ -25,13 +25,16 @@ func (s *session) printRecord(answer gjson.Result) error {
 	var lines [][2]string
 	var tables, text strings.Builder
 	width := 0
+	if err := writeMeters(&tables, answer.Get("meters")); err != nil {
+		return err
+	}
 	for name, value := range leaves("", answer) {
 		if columns, ok := innerTables[name]; ok && len(value.Array()) > 0 {
 			tables.WriteString("\n")
 			if err := (&table{columns: columns}).write(&tables, value.Array()); err != nil {
 				return err
 			}
-		} else if shown := cmp.Or(display(name, value), nullMeans[name]); shown != "" {
+		} else if shown := cmp.Or(display(name, value), nullMeans[name]); shown != "" && !strings.HasPrefix(name, "meters.") {
 			label := printable(strings.NewReplacer("_", " ", ".", " ").Replace(name))
 			lines, width = append(lines, [2]string{label, shown}), max(width, len(label))
 		}

@@ -4,7 +4,7 @@ import "errors"
 
 var seatColumns = []column{
 	{"SEAT", at("number")}, {"DEVICE", at("device")}, {"USER", at("user_name", "email")}, {"COMPUTER", at("computer_name")},
-	{"ACTIVATED", at("activated_at")}, {"LAST SEEN", at("last_seen_at")}, {"LAPSES", at("lapses_at")},
+	{"ACTIVATED", at("activated_at")}, {"LAST SEEN", at("last_seen_at")}, {"LAPSES", at("lapses_at")}, {"OFFLINE UNTIL", at("offline_until")},
 }
 
 func seatCommands() []command {

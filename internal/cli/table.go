@@ -43,7 +43,7 @@ func display(name string, value gjson.Result) string {
 		return "yes"
 	case value.Type == gjson.False:
 		return "no"
-	case strings.HasSuffix("_"+name, "_at") || name == "since" || name == "deadline":
+	case strings.HasSuffix("_"+name, "_at") || strings.HasSuffix("_"+name, "_until") || name == "since" || name == "deadline":
 		if t, err := time.Parse(time.RFC3339Nano, value.Str); err == nil {
 			return t.UTC().Format(time.DateTime) + "Z"
 		}

@@ -27,19 +27,24 @@ func decodeText(raw io.Reader) io.Reader {
 
 // readShortText reads the checkpoint or key in the file that a flag names.
 func readShortText(flag, name string) (string, error) {
-	const limit = 64 << 10
-	file, err := os.Open(name)
+	text, err := readShortFile(flag, name)
 	if err != nil {
 		return "", fmt.Errorf("--%s: %w", flag, err)
 	}
+	return text, nil
+}
+
+func readShortFile(what, name string) (string, error) {
+	const limit = 64 << 10
+	file, err := os.Open(name)
+	if err != nil {
+		return "", err
+	}
 	defer func() { _ = file.Close() }()
 	text, err := io.ReadAll(io.LimitReader(decodeText(file), limit+1))
-	switch {
-	case err != nil:
-		return "", fmt.Errorf("--%s: %w", flag, err)
-	case len(text) == 0 || len(text) > limit:
+	if err == nil && (len(text) == 0 || len(text) > limit) {
 		// An empty checkpoint would pass for none, and nothing would be held against it.
-		return "", fmt.Errorf("--%s: %s is empty, or too large to be a %s", flag, name, flag)
+		err = fmt.Errorf("%s is empty, or too large to be a %s", name, what)
 	}
-	return string(text), nil
+	return string(text), err
 }

@@ -71,6 +71,10 @@ func usageColumns(report gjson.Result, oneLicense bool) []column {
 	if !oneLicense {
 		columns = append(columns, column{"CALLS", at("calls")})
 	}
+	for name := range report.Get("total.meters").ForEach {
+		// The title keeps its case, which tells two meters apart.
+		columns = append(columns, column{name.Str, func(row gjson.Result) string { return cmp.Or(row.Get("meters").Map()[name.Str].Raw, "0") }})
+	}
 	return append(columns, column{"PEAK", at("peak_seats")}, column{"", func(row gjson.Result) string {
 		return bar(row.Get("peak_seats").Int(), report.Get("total.peak_seats").Int())
 	}})

@@ -3,6 +3,7 @@ package native_test
 import (
 	"fmt"
 	"net/http"
+	"net/http/httptest"
 	"slices"
 	"strings"
 	"testing"
@@ -13,6 +14,9 @@ import (
 	"github.com/seatledger/seatledger/http/internal/native"
 	"github.com/seatledger/seatledger/internal/testkit"
 )
+
+// sink takes whatever the webhooks of these tests are sent.
+var sink = httptest.NewServer(http.HandlerFunc(func(http.ResponseWriter, *http.Request) {}))
 
 // everyRoute is a good request to each route, and the least role that may
 // make it. Run in this order on a stocked vendor, they all succeed.
@@ -42,6 +46,15 @@ var everyRoute = []struct {
 	{"DELETE /members/:number", "owner", 200, nil},
 	{"POST /members/setup-link", "owner", 200, nil},
 	{"POST /members", "owner", 201, object{"name": "private", "email": "private-2@example.com", "role": "owner"}},
+	{"GET /signing-keys", "analyst", 200, nil},
+	{"POST /signing-keys", "owner", 201, nil},
+	{"DELETE /signing-keys/:number", "owner", 200, nil},
+	{"POST /webhooks", "owner", 201, object{"url": sink.URL + "/private-2", "types": []string{"license.expiring"}}},
+	{"GET /webhooks", "owner", 200, nil},
+	{"PATCH /webhooks/:id", "owner", 200, object{"url": sink.URL + "/private-3"}},
+	{"GET /webhooks/:id/deliveries", "owner", 200, nil},
+	{"POST /webhooks/:id/resend", "owner", 200, object{}},
+	{"DELETE /webhooks/:id", "owner", 200, nil},
 	{"POST /licenses", "support", 201, object{"product": "app"}},
 	{"POST /licenses/batch", "support", 201, object{"product": "app", "count": 2}},
 	{"POST /imports?product=app&dry_run=true", "support", 200, nil},
@@ -52,6 +65,7 @@ var everyRoute = []struct {
 	{"POST /licenses/:id/resume", "support", 200, object{"reason": "private"}},
 	{"POST /licenses/:id/renew", "support", 200, object{"days": 1, "reason": "private"}},
 	{"POST /licenses/:id/seats", "support", 201, object{"device": "private-2"}},
+	{"POST /licenses/:id/checkout", "support", 200, object{"device": "private-4", "user_name": "private"}},
 	{"DELETE /licenses/:id/seats/:device", "support", 200, object{"reason": "private"}},
 	{"DELETE /licenses/:id/seats", "support", 200, object{"reason": "private"}},
 	{"POST /licenses/:id/revoke", "support", 200, object{"reason": "private"}},
@@ -98,6 +112,10 @@ func stock(v vendor) stocked {
 		"seats":    []object{{"domain": "private.example.com", "activation_token": "private-token", "email": "private@example.com"}},
 	})
 	v.Create("/blacklist", object{"device": "private-barred", "reason": "private"})
+	webhook := v.Create("/webhooks", object{"url": sink.URL + "/private-hook", "types": []string{"license.expiring"}})
+	// The routes retire key 3, which a tenant that rotates only once does not have.
+	v.Create("/signing-keys", nil)
+	v.Create("/signing-keys", nil)
 	app := keys.On(v.Root)
 	for device, status := range map[string]int{"private-pc": 200, "private-barred": 409} {
 		app.Post("/license/activate", object{
@@ -107,6 +125,7 @@ func stock(v vendor) stocked {
 	return stocked{v, strings.NewReplacer(
 		":slug", v.Slug, ":number", "1", ":product", "stocked", "credentials/:id", "credentials/"+credential.Text("id"),
 		"licenses/:id", "licenses/"+license.Text("id"), "customers/:id", "customers/"+license.Text("customer.id"),
+		"webhooks/:id", "webhooks/"+webhook.Text("id"), "signing-keys/:number", "signing-keys/3",
 		"seats/:device", "seats/private-pc", "blacklist/:device", "blacklist/private-barred",
 	), app}
 }
@@ -259,7 +278,7 @@ func TestATenantCanNeitherSeeNorTouchAnother(t *testing.T) {
 		case strings.Contains(route.line, ":"):
 			refused(r, 404, "no such")
 		case route.body == nil:
-			require.NotRegexp(t, `private(-[a-z]|@)|stocked`, r.Expect(200).Body, route.line)
+			require.NotRegexp(t, `private(-[a-z]|@)|stocked`, r.Expect(route.status).Body, route.line)
 		}
 	}
 	for _, filter := range []string{"key=private-key", "email=private@example.com", "device=private-pc", "customer=" + license.Text("customer.id")} {

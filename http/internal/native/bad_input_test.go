@@ -36,12 +36,17 @@ func badValues() map[string]badFields {
 		"name": badText, "standing": badText, "limits": {7}, "limits.tier": append([]any{4}, badNumber...), "limits.monthly_calls": badNumber,
 		"limits.max_licenses": badNumber, "limits.max_customers": badNumber, "limits.rate_limiting": badFlag, "limits.chiave_per_minute": badNumber,
 	}
+	entitlements := []any{"pro", []any{"two words"}, []any{""}, []any{nil}, []any{1}}
+	webhook := badFields{"url": append([]any{"", "nowhere"}, badText...), "types": {"license.issued", []any{"other"}, []any{nil}, []any{1}}, "disabled": badFlag}
 	product := badFields{
+		"entitlements": entitlements, "grace_days": badNumber, "trial_days": badNumber, "offline_days": append([]any{366}, badNumber...),
 		"name": badText, "apis": {"kiwicodes", []any{"other"}, []any{nil}, []any{1}}, "lease_seconds": append([]any{0}, badNumber...),
 		"key_mask": append([]any{"XX"}, badText...), "license_per_minute": badNumber, "app_per_minute": badNumber,
 		"monthly_validations": badNumber, "auto_suspend": badFlag, "license_xml_template": badText, "portal_releases": append([]any{101}, badNumber...),
 	}
 	license := badFields{
+		"entitlements": entitlements, "term_days": badNumber, "grace_days": badNumber, "trial": badFlag,
+		"meters":    {7, []any{1}, object{"two words": object{"limit": 1}}, object{"renders": object{}}, object{"renders": nil}},
 		"max_seats": badNumber, "floating": badFlag, "device_lock": badFlag, "fixed_devices": badFlag, "expires_at": badDate,
 		"support_expires_at": badDate, "tier": badText, "license_type": badText, "note": badText, "user_data1": badText, "user_data2": badText,
 		"customer": {"text"}, "customer.name": badText, "customer.email": badText, "customer.company": badText,
@@ -69,6 +74,10 @@ func badValues() map[string]badFields {
 		"POST /licenses/:id/seats":           {"device": badText, "domain": badText, "activation_token": badText, "user_name": badText, "version": badText},
 		"DELETE /licenses/:id/seats/:device": reason,
 		"DELETE /licenses/:id/seats":         reason,
+		"POST /licenses/:id/checkout":        {"device": append([]any{nil, " "}, badText...), "seconds": badNumber, "key_id": badText, "user_name": badText},
+		"POST /webhooks":                     webhook,
+		"PATCH /webhooks/:id":                webhook,
+		"POST /webhooks/:id/resend":          {"position": {1.5, "two", true, json.Number("99999999999999999999")}},
 		"POST /licenses/:id/revoke":          reason,
 		"POST /licenses/:id/refund":          reason,
 		"DELETE /licenses/:id":               reason,
@@ -175,7 +184,9 @@ func TestBadPathsAndQueries(t *testing.T) {
 		number := slices.Concat(text, []string{"-1", "1.5", "99999999999999999999"})
 		limit := slices.Concat(number, []string{"0", "1001"})
 		for path, filters := range map[string]map[string][]string{
-			"/tenants":            {"after": text, "limit": limit},
+			"/tenants": {"after": text, "limit": limit},
+			s.paths.Replace("/webhooks/:id/deliveries"): {"status": text, "before": number, "limit": limit},
+
 			"/quota":              {"product": text},
 			"/blacklist":          {"after": text, "limit": limit},
 			"/customers":          {"email": text, "after": number, "limit": limit},

@@ -24,12 +24,14 @@ func TestALicenseFromIssueToDeletion(t *testing.T) {
 		"note": "by phone", "created_at": start, "updated_at": start,
 		"seats": []object{{
 			"number": 1, "device_number": 1, "device": "pc-1", "user_name": "Test User",
-			"activated_at": start, "last_seen_at": start, "lapses_at": "2030-03-10T09:15:00Z",
+			"activated_at": start, "last_seen_at": start, "offline_until": nil, "lapses_at": "2030-03-10T09:15:00Z",
 		}},
 		"customer": object{
 			"id": issued.Text("customer.id"), "number": 1, "name": "Test Buyer", "email": "buyer@example.com", "company": "Example Studio",
 			"licenses": 1, "created_at": start, "erased_at": nil,
 		},
+		"term_days": 0, "started_at": nil, "grace_days": 0, "in_grace": false, "trial": false,
+		"entitlements": []any{}, "own_entitlements": []any{}, "meters": object{},
 	}
 	license := "/licenses/" + issued.Text("id")
 	is(issued, 201, want)
