@@ -50,6 +50,7 @@ func (l *Ledger) commit(b *batch) {
 	database.Release(ctx, conn, err)
 	l.metrics.transactions.Observe(time.Since(started).Seconds())
 	if err != nil {
+		l.evictFrozen(ctx, b, err)
 		b.recover(err, ctx.Err() != nil)
 	}
 }
@@ -156,7 +157,7 @@ func (l *Ledger) lockAndLoad(ctx context.Context, conn *pgxpool.Conn, b *batch, 
 	reads.Queue(`BEGIN ISOLATION LEVEL READ COMMITTED`)
 	database.QueueReplan(reads, conn, b.size >= largeSize)
 	reads.Queue(`
-		SELECT set_config('idle_in_transaction_session_timeout', $1, true), set_config('lock_timeout', '1s', true),`+database.IndexedPlans,
+		SELECT set_config('lock_timeout', '1s', true),`+limitSilence+`,`+database.IndexedPlans,
 		strconv.FormatInt((frozenTimeout+b.allowance()).Milliseconds(), 10))
 	loading := l.read.QueueLoad(reads, &wants, locking)
 	records.queueLoad(reads)
