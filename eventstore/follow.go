@@ -54,7 +54,7 @@ func (s *Store) Follow(ctx context.Context, logger *slog.Logger, followers ...Fo
 		deadline := 2 * time.Minute
 		subscriber, err := wsql.NewSubscriber(db, wsql.SubscriberConfig{
 			ConsumerGroup: f.Name, SchemaAdapter: logSchema{f}, OffsetsAdapter: logOffsets{}, AckDeadline: &deadline,
-			BackoffManager: backoff{ctx, wsql.NewDefaultBackoffManager(min(f.Interval/2, time.Second), 2*time.Second)},
+			BackoffManager: backoff{ctx, log.With(watermill.LogFields{"follower": f.Name}), wsql.NewDefaultBackoffManager(min(f.Interval/2, time.Second), 2*time.Second)},
 		}, log)
 		if err != nil {
 			return fmt.Errorf("subscribe follower %s: %w", f.Name, err)
@@ -68,14 +68,16 @@ func (s *Store) Follow(ctx context.Context, logger *slog.Logger, followers ...Fo
 // backoff keeps the errors that a shutdown causes out of the log.
 type backoff struct {
 	ctx context.Context
+	// logger replaces the subscriber's, which repeats every earlier error in each line.
+	logger watermill.LoggerAdapter
 	wsql.BackoffManager
 }
 
-func (b backoff) HandleError(logger watermill.LoggerAdapter, idle bool, err error) time.Duration {
+func (b backoff) HandleError(_ watermill.LoggerAdapter, idle bool, err error) time.Duration {
 	if b.ctx.Err() != nil {
 		return time.Second
 	}
-	return b.BackoffManager.HandleError(logger, idle, err)
+	return b.BackoffManager.HandleError(b.logger, idle, err)
 }
 
 // retryAfter is how long a log is left alone after its follower failed on it.

@@ -31,6 +31,23 @@ func QueueReplan(b *pgx.Batch, conn *pgxpool.Conn, now bool) {
 	}
 }
 
+// readOnlyLifetime bounds the use of a read-only session. It would stay so after the
+// database had been made writable again, or another host had become the primary.
+const readOnlyLifetime = 2 * time.Second
+
+// keepUnlessReadOnly tells a pool whether to hand out a connection or replace it.
+func keepUnlessReadOnly(_ context.Context, conn *pgx.Conn) (bool, error) {
+	session := conn.PgConn()
+	if session.ParameterStatus("default_transaction_read_only") != "on" && session.ParameterStatus("in_hot_standby") != "on" {
+		return true, nil
+	}
+	since, known := session.CustomData()["read-only"].(time.Time)
+	if !known {
+		session.CustomData()["read-only"] = time.Now()
+	}
+	return !known || time.Since(since) < readOnlyLifetime, nil
+}
+
 // Release returns a connection on which BEGIN was sent by hand. failure is
 // what went wrong on it, if anything did.
 func Release(ctx context.Context, conn *pgxpool.Conn, failure error) {
