@@ -22,9 +22,10 @@ func (s *Server) Serve(ctx context.Context, listener net.Listener, tlsConfig *tl
 	s.loopbackOnly.Store(isTCP && address.IP.IsLoopback())
 	requests, cancelRequests := context.WithCancel(wire.WithShutdown(context.Background(), ctx))
 	defer cancelRequests()
+	bounded := newBoundedListener(listener)
 	server := &http.Server{
 		BaseContext: func(net.Listener) context.Context { return requests },
-		Handler:     s, TLSConfig: tlsConfig, MaxHeaderBytes: maxHeaderBytes,
+		Handler:     bounded.shedding(s), ConnState: bounded.track, TLSConfig: tlsConfig, MaxHeaderBytes: maxHeaderBytes,
 		ReadHeaderTimeout: 10 * time.Second, ReadTimeout: 30 * time.Second, WriteTimeout: 90 * time.Second, IdleTimeout: 2 * time.Minute,
 		// These are the failed handshakes of strangers, for the most part.
 		ErrorLog: slog.NewLogLogger(s.config.Logger.Handler(), slog.LevelDebug),
@@ -32,9 +33,9 @@ func (s *Server) Serve(ctx context.Context, listener net.Listener, tlsConfig *tl
 	failed := make(chan error, 1)
 	go func() {
 		if tlsConfig != nil {
-			failed <- server.ServeTLS(listener, "", "")
+			failed <- server.ServeTLS(bounded, "", "")
 		} else {
-			failed <- server.Serve(listener)
+			failed <- server.Serve(bounded)
 		}
 	}()
 	select {
