@@ -5,7 +5,7 @@ TESTFLAGS ?=
 # For example: make run ARGS='--listen 127.0.0.1:9000'
 ARGS ?=
 
-.PHONY: build run test test-examples test-browser bench clean
+.PHONY: build run test test-examples test-browser chaos bench clean
 
 build:
 	CGO_ENABLED=0 $(GO) build -ldflags '-X main.version=$(VERSION)' -o bin/seatledger ./cmd/seatledger
@@ -23,6 +23,10 @@ test-examples:
 # Drives the dashboard and the portal in Chromium: the one on the PATH, or the one that CHROMIUM names.
 test-browser:
 	$(GO) test -tags browser -count=1 -run Browser $(TESTFLAGS) ./http/internal/dashboard ./http/internal/portal
+
+# Breaks servers and databases under load. Needs Linux and pgbouncer. For example: make chaos CHAOS_SECONDS=60 CHAOS_SEED=7
+chaos:
+	$(GO) test -tags chaos -count=1 -v -parallel 3 -timeout 60m $(TESTFLAGS) ./internal/chaos
 
 bench: build
 	$(GO) run ./cmd/seatbench --binary bin/seatledger $(ARGS)

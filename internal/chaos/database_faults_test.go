@@ -1,0 +1,104 @@
+//go:build chaos && linux
+
+package chaos
+
+import (
+	"bytes"
+	"net"
+	"net/http"
+	"slices"
+	"sync/atomic"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+)
+
+func TestCrashedDatabase(t *testing.T) {
+	t.Parallel()
+	s := directSite(t)
+	s.repeat(func() {
+		s.db.crash()
+		s.pause()
+		s.db.start()
+	})
+	s.audit()
+}
+
+func TestLostAnswerToCommit(t *testing.T) {
+	t.Parallel()
+	db := newPostgres(t)
+	var cuts atomic.Int32
+	address := proxy(t, db, pass, func(chunk []byte, to net.Conn) bool {
+		committed := bytes.Contains(chunk, []byte("INSERT 0 ")) && bytes.Contains(chunk, []byte("COMMIT\x00"))
+		return (!committed || cuts.Add(-1) < 0) && pass(chunk, to)
+	})
+	s := newSite(t, db, ledgerURL(address), ledgerURL(db.address))
+	s.repeat(func() {
+		cuts.Store(10)
+		await(t, "the connections have been cut", func() bool { return cuts.Load() <= 0 })
+	})
+	assert.True(t, slices.ContainsFunc(s.audit(), func(c call) bool { return !c.answered() && c.logged != "" }),
+		"no call was committed and then refused, so the cuts missed")
+}
+
+func TestFailover(t *testing.T) {
+	t.Parallel()
+	primary := newPostgres(t)
+	standby := primary.standby()
+	const primaryOnly = "&target_session_attrs=primary"
+	s := newSite(t, primary, ledgerURL(standby.address+","+primary.address)+primaryOnly, ledgerURL(primary.address+","+standby.address)+primaryOnly)
+	s.repeat(func() {})
+	primary.crash()
+	s.pause()
+	standby.admin(`SELECT pg_promote()`)
+	s.db = standby
+	s.repeat(func() {})
+	s.audit()
+}
+
+func TestPgBouncer(t *testing.T) {
+	t.Parallel()
+	db := newPostgres(t)
+	url := ledgerURL(db.pgBouncer()) + "&default_query_exec_mode="
+	s := newSite(t, db, url+"cache_describe", url+"cache_describe")
+	s.repeat(func() {
+		for _, args := range [][]string{
+			{"rebuild"}, {"report", "usage"}, {"report", "seats"}, {"report", "idle"}, {"events"}, {"export"}, {"license", "list"},
+			{"report", "what-if", "--product", "app", "--max-seats", "2"},
+		} {
+			s.run(append(args, "--tenant", s.tenants[0].Slug)...)
+		}
+	})
+	assert.False(t, slices.ContainsFunc(s.audit(), func(c call) bool { return !c.answered() }), "a call failed with no fault")
+}
+
+func TestReadOnlyDatabase(t *testing.T) {
+	t.Parallel()
+	s := directSite(t)
+	s.repeat(func() {
+		// The setting is for new sessions, which then keep it after it has been reset.
+		s.db.admin(`ALTER DATABASE ledger SET default_transaction_read_only = on`)
+		await(t, "the writable sessions have ended", func() bool {
+			return !slices.Contains(query[bool](s.db, `
+				SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE usename = 'ledger'`), false)
+		})
+		// Dead connections leave the pools as they are found.
+		time.Sleep(1500 * time.Millisecond)
+		s.awaitEverywhere("checks answer", func(c call) bool { return c.verb == check && c.answered() })
+		from := time.Now()
+		s.awaitEverywhere("writes are refused", func(c call) bool { return c.verb == activate })
+		s.awaitEverywhere("checks go on", func(c call) bool { return c.verb == check })
+		time.Sleep(2500 * time.Millisecond) // the followers reconnect, too
+		for _, c := range s.load.since(from) {
+			if c.verb == check {
+				require.Equal(t, http.StatusOK, c.code, "%+v", c)
+			} else {
+				require.Equal(t, http.StatusServiceUnavailable, c.code, "%+v", c)
+			}
+		}
+		s.db.admin(`ALTER DATABASE ledger RESET default_transaction_read_only`)
+	})
+	s.audit()
+}
