@@ -51,12 +51,7 @@ func (l *Ledger) ChangeLicense(ctx context.Context, call Call, ref domain.Licens
 		if err := t.emit(license.Change(terms, notes, e.Why, &v.Product, v.Seats)); err != nil {
 			return nil, err
 		}
-		contact := v.Customer.Contact
-		// A license that moves to a known customer takes on their name, unless the edit gives one.
-		if other, known := t.CustomerByEmail(e.Contact.ApplyTo(contact).Email); known && other.Number != license.Customer {
-			contact = other.Contact
-		}
-		return t.Readdress(*license, e.Contact.ApplyTo(contact), newID())
+		return t.Readdress(*license, e.Contact.ApplyTo(v.Customer.Contact), newID())
 	})
 }
 

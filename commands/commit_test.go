@@ -291,3 +291,20 @@ func TestDriftIsFound(t *testing.T) {
 		{Table: "licenses", Wrong: 1, Examples: []string{"1/1"}}, {Table: "devices", Wrong: 1, Examples: []string{"1/1/1"}}, {Table: "tallies", Extra: 1},
 	}, rebuilt.Drift)
 }
+
+func TestTheBlacklistHoldsForALicenseThatIsNotStoredYet(t *testing.T) {
+	f := newFixture(t)
+	call := f.tenant("vendor")
+	for _, device := range []string{"barred", "https://www.Barred.example/"} {
+		_, err := f.Blacklist(t.Context(), call, target("", device).Device, domain.Remark{})
+		require.NoError(t, err)
+	}
+	f.together(call,
+		func() { f.issue(call, "key", domain.DefaultTerms()) },
+		func() { assert.Equal(t, domain.DeviceBlacklisted, f.activate(call, "key", "barred")) })
+
+	site, err := domain.ParseSite("domain", "barred.example")
+	require.NoError(t, err)
+	_, err = f.Issue(t.Context(), call, Issuance{Order: domain.Order{Product: 1, Terms: domain.DefaultTerms()}, Seats: []SeatOrder{{Device: site}}})
+	require.ErrorContains(t, err, "blacklisted")
+}

@@ -7,9 +7,11 @@ import (
 	"context"
 	"log/slog"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/prometheus/client_golang/prometheus"
+	"golang.org/x/sync/errgroup"
 
 	"github.com/seatledger/seatledger/domain"
 	"github.com/seatledger/seatledger/internal/database"
@@ -70,19 +72,20 @@ func (l *Ledger) Run(ctx context.Context) error {
 	couriers := l.newCouriers()
 	defer couriers.sender.Close()
 	for _, task := range []struct {
-		name   string
-		period time.Duration
-		run    func(context.Context) error
+		name    string
+		period  time.Duration
+		overlap int
+		run     func(context.Context) error
 	}{
-		{"sweep leases and terms", time.Second, l.Sweep},
-		{"write call tallies", callTallyPeriod, func(ctx context.Context) error { return l.writeCalls(ctx, everyTenant) }},
-		{"write check tallies", checkTallyPeriod, func(ctx context.Context) error { return l.writeChecks(ctx, everyTenant) }},
-		{"deliver webhooks", courierPeriod, couriers.dispatch},
-		{"forget old deliveries", time.Hour, l.forgetOldDeliveries},
-		{"forget old records", time.Minute, l.forgetOldRecords},
-		{"forget old message tokens", time.Minute, l.forgetOldTokens},
+		{"sweep leases and terms", time.Second, behindBusyTenant, l.Sweep},
+		{"write call tallies", callTallyPeriod, behindBusyTenant, func(ctx context.Context) error { return l.writeCalls(ctx, everyTenant) }},
+		{"write check tallies", checkTallyPeriod, 1, func(ctx context.Context) error { return l.writeChecks(ctx, everyTenant) }},
+		{"deliver webhooks", courierPeriod, 1, couriers.dispatch},
+		{"forget old deliveries", time.Hour, 1, l.forgetOldDeliveries},
+		{"forget old records", time.Minute, 1, l.forgetOldRecords},
+		{"forget old message tokens", time.Minute, 1, l.forgetOldTokens},
 	} {
-		background.Go(func() { l.every(ctx, task.name, task.period, task.run) })
+		background.Go(func() { l.every(ctx, task.name, task.period, task.overlap, task.run) })
 	}
 	err := l.read.Log().Follow(ctx, l.logger, l.read.UsageFollower(), l.read.Log().TreeFollower(), l.webhookFollower())
 	stop()
@@ -94,24 +97,33 @@ func (l *Ledger) Run(ctx context.Context) error {
 	return err
 }
 
-// every runs a task until ctx ends, and logs when it starts and stops failing.
-func (l *Ledger) every(ctx context.Context, name string, period time.Duration, task func(context.Context) error) {
+// behindBusyTenant is how many rounds of a task may be under way at once, so
+// that one round's wait for a busy tenant does not hold up the other tenants' next.
+const behindBusyTenant = 16
+
+// every starts a round of a task each period until ctx ends, and logs when it starts and stops failing.
+func (l *Ledger) every(ctx context.Context, name string, period time.Duration, overlap int, task func(context.Context) error) {
 	ticker := time.NewTicker(period)
 	defer ticker.Stop()
-	for failing := false; ; {
+	var rounds errgroup.Group
+	var failing atomic.Bool
+	for rounds.SetLimit(overlap); ; {
 		select {
 		case <-ctx.Done():
+			_ = rounds.Wait() // they log their own errors
 			return
 		case <-ticker.C:
 		}
-		err := task(ctx)
-		switch {
-		case err != nil && !failing && ctx.Err() == nil:
-			l.logger.Error("background task is failing", "task", name, "error", err)
-		case err == nil && failing:
-			l.logger.Info("background task works again", "task", name)
-		}
-		failing = err != nil
+		rounds.TryGo(func() error {
+			err := task(ctx)
+			switch was := failing.Swap(err != nil); {
+			case err != nil && !was && ctx.Err() == nil:
+				l.logger.Error("background task is failing", "task", name, "error", err)
+			case err == nil && was:
+				l.logger.Info("background task works again", "task", name)
+			}
+			return nil
+		})
 	}
 }
 

@@ -19,8 +19,6 @@ const callTallyPeriod = 800 * time.Millisecond
 // one mutex for its tally, which makes a quota exact on one server.
 type callCounts struct {
 	counts sync.Map // callKey → *callCount
-	// writing admits one flush at a time.
-	writing sync.Mutex
 }
 
 type callKey struct {
@@ -35,6 +33,8 @@ type callCount struct {
 	readAt time.Time
 	// writing are on their way to the log, and pending not yet.
 	writing, pending int64
+	// flush admits one write at a time.
+	flush sync.Mutex
 }
 
 // Quota is where a monthly count stands.
@@ -116,8 +116,6 @@ func (l *Ledger) FlushTenant(ctx context.Context, only projections.TenantID) err
 }
 
 func (l *Ledger) writeCalls(ctx context.Context, only projections.TenantID) error {
-	l.calls.writing.Lock()
-	defer l.calls.writing.Unlock()
 	var group errgroup.Group
 	group.SetLimit(backgroundWrites)
 	// A count is dropped a day into the next month, when no caller can still hold it.
@@ -128,11 +126,10 @@ func (l *Ledger) writeCalls(ctx context.Context, only projections.TenantID) erro
 			continue
 		}
 		c.Lock()
-		calls := c.pending
-		c.writing, c.pending = calls, 0
+		unwritten := c.pending + c.writing
 		c.Unlock()
-		if calls > 0 {
-			group.Go(func() error { return l.writeCount(ctx, key, c, calls) })
+		if unwritten > 0 {
+			group.Go(func() error { return l.writeCount(ctx, key, c) })
 		} else if key.Month < oldest {
 			l.calls.counts.Delete(key)
 		}
@@ -140,7 +137,16 @@ func (l *Ledger) writeCalls(ctx context.Context, only projections.TenantID) erro
 	return group.Wait()
 }
 
-func (l *Ledger) writeCount(ctx context.Context, key callKey, c *callCount, calls int64) error {
+func (l *Ledger) writeCount(ctx context.Context, key callKey, c *callCount) error {
+	c.flush.Lock()
+	defer c.flush.Unlock()
+	c.Lock()
+	calls := c.pending
+	c.writing, c.pending = calls, 0
+	c.Unlock()
+	if calls == 0 {
+		return nil
+	}
 	stored, err := run(ctx, l, systemCall(key.tenant), projections.Want{Month: key.Month}, func(t *turn) (int64, error) {
 		err := t.emit(domain.CountCalls(domain.Tally{TallyRef: key.TallyRef, Calls: calls}), nil)
 		tally, _ := t.Tallies.Get(key.TallyRef)

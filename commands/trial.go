@@ -17,7 +17,7 @@ func (l *Ledger) StartTrial(ctx context.Context, call Call, slug string, device 
 	product, sale := catalog.ProductBySlug(slug), Issuance{}
 	if offered := false; product != nil {
 		if sale.Terms, offered = product.TrialTerms(); offered {
-			sale.Product = product.Number
+			sale.Product, sale.SelfService = product.Number, true
 		}
 	}
 	if sale.Product == 0 {

@@ -12,6 +12,9 @@ type LicenseAssigned struct {
 
 var _ = define[LicenseAssigned]("license.assigned")
 
+// cleared, in an addressee, hides the customer's name or company. An empty field would show it.
+const cleared = " "
+
 // Readdress makes the license show another contact, and leaves every other
 // license as it was. An email that another customer has moves the license to
 // them. newID is for the customer if a new one is needed.
@@ -31,6 +34,12 @@ func (s *State) Readdress(l License, contact Contact, newID string) ([]Event, er
 		current.Contact = contact
 		return append(events, l.assign(current, contact)...), err
 	case has && current.ErasedAt.IsZero() && MatchEmail(current.Email) == MatchEmail(contact.Email):
+		if contact.Name == "" && current.Name != "" {
+			contact.Name = cleared
+		}
+		if contact.Company == "" && current.Company != "" {
+			contact.Company = cleared
+		}
 		return l.assign(current, contact), nil
 	}
 	customer, events, err := s.customerFor(contact, newID)

@@ -41,6 +41,9 @@ func (l *License) Change(terms Terms, notes Notes, why Remark, p *Product, seats
 	if err := l.checkOpen(); err != nil {
 		return nil, err
 	}
+	if !l.StartedAt.IsZero() && terms.TermDays != l.TermDays && terms.TermDays != 0 {
+		return nil, conflictf("term_days", "has no effect now that the term has started; renew the license, or set expires_at")
+	}
 	changed := &LicenseChanged{Old: l.Terms, New: terms}
 	changed.Personal.Remark = why
 	if old := l.Notes; old != notes {

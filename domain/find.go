@@ -109,6 +109,7 @@ func (s *State) brief(n LicenseNumber, now time.Time) View {
 	l, _ := s.Licenses.Get(n)
 	c, _ := s.Customers.Get(l.Customer)
 	c.Contact = l.Addressee.or(c.Contact)
+	c.Name, c.Company = strings.TrimSpace(c.Name), strings.TrimSpace(c.Company)
 	return View{At: now, License: l, Product: *s.Catalog.Product(l.Product), Customer: c}
 }
 

@@ -46,7 +46,7 @@ func (l *License) TakeStatus(status Status, seats []Device, now time.Time) ([]Ev
 	case StatusDeleted:
 		return l.Delete(why, seats)
 	case StatusExpired:
-		if !l.expired(now) {
+		if l.ExpiresAt.IsZero() || !now.After(l.ExpiresAt) {
 			return nil, Invalidf("status", "is expired, but the license has no expiry in the past")
 		}
 	case StatusActive:

@@ -14,8 +14,9 @@ type Order struct {
 	// Number is 0, unless the license brings one from another service.
 	Number LicenseNumber
 	Terms
-	Notes   Notes
-	Contact Contact
+	Notes       Notes
+	Contact     Contact
+	SelfService bool
 
 	// ID is the license's id, and CustomerID the customer's if they turn out to be new.
 	ID, CustomerID string
@@ -27,8 +28,9 @@ type LicenseIssued struct {
 	Product  ProductNumber  `json:"product"`
 	Customer CustomerNumber `json:"customer,omitempty"`
 	Terms
-	Personal Notes `json:"-"`
-	Secret   struct {
+	SelfService bool  `json:"self_service,omitempty"`
+	Personal    Notes `json:"-"`
+	Secret      struct {
 		Key          string `json:"key"`
 		PurchaseCode string `json:"purchase_code"`
 	} `json:"-"`
@@ -56,7 +58,9 @@ func (s *State) Issue(o Order) ([]Event, error) {
 	if err = cmp.Or(err, s.checkRoomFor(o)); err != nil {
 		return nil, err
 	}
-	o.GraceDays = cmp.Or(o.GraceDays, s.Catalog.Product(o.Product).GraceDays)
+	if !o.Trial {
+		o.GraceDays = cmp.Or(o.GraceDays, s.Catalog.Product(o.Product).GraceDays)
+	}
 	var customer Customer
 	var events []Event
 	if o.Contact != (Contact{}) {
@@ -65,7 +69,7 @@ func (s *State) Issue(o Order) ([]Event, error) {
 		}
 	}
 	l := License{Number: cmp.Or(o.Number, s.Counters.LastLicense+1), Customer: customer.Number}
-	issued := &LicenseIssued{ID: o.ID, Product: o.Product, Customer: customer.Number, Terms: o.Terms, Personal: o.Notes}
+	issued := &LicenseIssued{ID: o.ID, Product: o.Product, Customer: customer.Number, Terms: o.Terms, SelfService: o.SelfService, Personal: o.Notes}
 	issued.Secret.Key, issued.Secret.PurchaseCode = o.Key, o.PurchaseCode
 	return append(append(events, l.event(issued)...), l.assign(customer, o.Contact)...), nil
 }
@@ -130,7 +134,7 @@ func (e *LicenseIssued) apply(s *State, stream Stream, at time.Time) error {
 	l := s.Licenses.put(&s.journal, n)
 	*l = License{
 		Number: n, ID: e.ID, Product: e.Product, Key: e.Secret.Key, PurchaseCode: e.Secret.PurchaseCode,
-		Terms: e.Terms, Notes: e.Personal, IssuedAt: at, UpdatedAt: at,
+		Terms: e.Terms, SelfService: e.SelfService, Notes: e.Personal, IssuedAt: at, UpdatedAt: at,
 	}
 	s.indexLicense(l)
 	s.Counters.LastLicense = max(s.Counters.LastLicense, n)

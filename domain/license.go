@@ -22,6 +22,8 @@ type License struct {
 	// Ended is the final status, once there is one.
 	Ended       Status  `json:"ended,omitempty"`
 	Suspensions []Cause `json:"suspensions,omitempty"`
+	// SelfService marks a trial that a device asked for itself.
+	SelfService bool `json:"self_service,omitempty"`
 	// StartedAt is when a term in days began.
 	StartedAt time.Time              `json:"started_at,omitzero"`
 	Consumed  map[string]Consumption `json:"consumed,omitempty"`
@@ -72,17 +74,10 @@ const MaxSeats = 1<<31 - 1
 func DefaultTerms() Terms { return Terms{MaxSeats: 1} }
 
 func (t Terms) tidy() (_ Terms, entitlements error) {
-	var tier, kind error
 	t.Entitlements, entitlements = tidyEntitlements(t.Entitlements)
-	if t.Tier != "" {
-		tier = checkLabel("tier", t.Tier)
-	}
-	if t.Type != "" {
-		kind = checkLabel("license_type", t.Type)
-	}
 	return t, cmp.Or(
 		checkRange("max_seats", t.MaxSeats, 0, MaxSeats), checkRange("term_days", t.TermDays, 0, MaxDays), checkRange("grace_days", t.GraceDays, 0, MaxDays),
-		tier, kind, entitlements, checkMeters(t.Meters),
+		checkTitle("tier", t.Tier), checkTitle("license_type", t.Type), entitlements, checkMeters(t.Meters),
 	)
 }
 

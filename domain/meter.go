@@ -119,7 +119,7 @@ var (
 // CheckAmount refuses an amount that cannot be consumed.
 func CheckAmount(amount int64) error { return checkRange("amount", amount, 1, MaxUnits) }
 
-// Consume uses up all of an amount or none of it. It needs no seat, since a meter may be all that was sold.
+// Consume uses up all of an amount or none of it. Outside a trial it needs no seat, since a meter may be all that was sold.
 func (l *License) Consume(d Device, name string, amount int64, now time.Time) ([]Event, Reason) {
 	r, exists := l.Read(name, now)
 	switch refusal := l.bars(d, now); {
@@ -127,6 +127,8 @@ func (l *License) Consume(d Device, name string, amount int64, now time.Time) ([
 		return nil, refusal
 	case l.FixedDevices && !d.Held():
 		return nil, DeviceNotAllowed
+	case l.Trial && !d.Held(): // taking the seat is what uses up a device's one trial
+		return nil, NoSeatHeld
 	case !exists:
 		return nil, UnknownMeter
 	case amount > r.Remaining():

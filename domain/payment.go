@@ -53,6 +53,16 @@ func (f PaymentFacts) suspends(cause Cause) bool {
 	}
 }
 
+// news reports whether the facts hold a failure or an open dispute that earlier ones did not.
+func (f PaymentFacts) news(cause Cause, earlier PaymentFacts) bool {
+	for id, won := range f.Disputes {
+		if _, known := earlier.Disputes[id]; cause == Dispute && !won && !known {
+			return true
+		}
+	}
+	return cause == FailedPayment && f.FailedAt.After(earlier.FailedAt)
+}
+
 // FinalPaymentAttempt is the attempt at which a failing payment suspends a license.
 const FinalPaymentAttempt = 3
 
@@ -152,7 +162,7 @@ func (s *State) NotePayment(e PaymentNoted) ([]Event, error) {
 	events := []Event{{Stream{Kind: PaymentsKind}, &e}}
 	head, _ := s.merged(&e)
 	l, issued := s.Licenses.Get(head.License)
-	if !issued || l.Ended == StatusDeleted {
+	if !issued || l.Ended == StatusDeleted || l.Ended == StatusRevoked && !head.Facts.Refunded {
 		return events, nil
 	}
 	var before PaymentFacts
@@ -169,7 +179,7 @@ func (l *License) follow(before, now PaymentFacts, seats []Device) (events []Eve
 	// The errors below only say that the license has ended, which no payment changes.
 	for _, cause := range []Cause{FailedPayment, Cancellation, Dispute} {
 		var change []Event
-		if was, is := before.suspends(cause), now.suspends(cause); is && !was {
+		if was, is := before.suspends(cause), now.suspends(cause); is && (!was || now.news(cause, before)) {
 			change, _ = l.Suspend(cause, Remark{})
 		} else if was && !is {
 			change, _ = l.Resume(cause, Remark{})

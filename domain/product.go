@@ -30,7 +30,7 @@ type ProductSettings struct {
 	KeyMask Mask `json:"key_mask,omitempty"`
 	// Entitlements come with every license of the product.
 	Entitlements []string `json:"entitlements,omitempty"`
-	// GraceDays is given to new licenses that name none.
+	// GraceDays is given to new licenses that name none, apart from trials.
 	GraceDays int `json:"grace_days,omitempty"`
 	// TrialDays is the length of the trial that any device may ask for, or 0 for none.
 	TrialDays int `json:"trial_days,omitempty"`

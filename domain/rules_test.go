@@ -158,6 +158,7 @@ func TestLifeCycle(t *testing.T) {
 		"suspension refuses":                     {one, []step{a, suspend(ByHand)}, heartbeat("a"), "suspended"},
 		"release works while suspended":          {one, []step{a, suspend(ByHand)}, deactivate("a"), "seat.deactivated"},
 		"each cause is lifted on its own":        {one, []step{suspend(ByHand), suspend(Dispute), resume("")}, a, "seat.denied suspended"},
+		"a plain resume lifts one cause":         {one, []step{suspend(Abuse), suspend(ByHand), resume("")}, a, "seat.denied suspended"},
 		"lifting every cause resumes":            {one, []step{a, suspend(Abuse), suspend(Dispute), resume(""), resume(Dispute)}, heartbeat("a"), "seat.heartbeat"},
 		"revocation releases all seats":          {two, []step{a, b}, revoke, "seat.deactivated seat.deactivated license.revoked"},
 		"a second revocation does nothing":       {one, []step{revoke}, revoke, ""},
@@ -225,6 +226,8 @@ func TestReaddressingOneLicenseLeavesTheCustomersOthersAlone(t *testing.T) {
 
 	readdress(3, Contact{Email: "buyer@example.com", Company: "Second"})
 	require.Equal(t, Contact{Email: "Buyer@example.com", Company: "Second"}, contactOf(3))
+	readdress(3, Contact{Email: "buyer@example.com"})
+	require.Equal(t, Contact{Email: "Buyer@example.com"}, contactOf(3))
 	readdress(3, Contact{Email: "other@example.com", Company: "Third"})
 	require.Equal(t, Contact{Email: "other@example.com", Company: "Third"}, contactOf(3))
 	require.Equal(t, original, contactOf(2))

@@ -53,23 +53,17 @@ func (l *License) Suspend(cause Cause, why Remark) ([]Event, error) {
 	return l.event(&LicenseSuspended{cause, why}), nil
 }
 
-// Resume lifts one cause. With none named it lifts what a person can judge:
-// a suspension by hand or for abuse, but not one that a payment caused.
+// Resume lifts one cause. With none named, that is a suspension by hand, or
+// else one for abuse, but never one that a payment caused.
 func (l *License) Resume(cause Cause, why Remark) ([]Event, error) {
-	lifts := []Cause{cause}
-	if cause == "" {
-		lifts = []Cause{ByHand, Abuse}
+	if cause == "" && l.SuspendedFor(ByHand) {
+		cause = ByHand
 	}
-	if err := cmp.Or(lifts[0].validate(), why.validate(), l.checkOpen()); err != nil {
+	cause = cmp.Or(cause, Abuse)
+	if err := cmp.Or(cause.validate(), why.validate(), l.checkOpen()); err != nil || !l.SuspendedFor(cause) {
 		return nil, err
 	}
-	var events []Event
-	for _, cause := range lifts {
-		if l.SuspendedFor(cause) {
-			events = append(events, l.event(&LicenseResumed{cause, why})...)
-		}
-	}
-	return events, nil
+	return l.event(&LicenseResumed{cause, why}), nil
 }
 
 func (e *LicenseSuspended) apply(s *State, stream Stream, at time.Time) error {

@@ -54,6 +54,7 @@ func checkOptionalName(field, text string) error {
 var (
 	slugPattern      = regexp.MustCompile(`^[a-z0-9][a-z0-9_-]{0,62}$`)
 	labelPattern     = regexp.MustCompile(`^[A-Za-z0-9][A-Za-z0-9_.:-]{0,63}$`)
+	titlePattern     = regexp.MustCompile(`^[\pL\pN][\pL\pM\pN _.,:+/&()-]{0,63}$`)
 	referencePattern = regexp.MustCompile(`^[A-Za-z0-9_.:-]{1,255}$`)
 )
 
@@ -69,6 +70,14 @@ func CheckSlug(field, slug string) error {
 func checkLabel(field, label string) error {
 	if !labelPattern.MatchString(label) {
 		return Invalidf(field, "must be 1 to 64 letters, digits or _ . : -, starting with a letter or digit")
+	}
+	return nil
+}
+
+// checkTitle is checkLabel for a word that people are shown and no program matches, such as "Pro Plus".
+func checkTitle(field, title string) error {
+	if title != "" && !titlePattern.MatchString(title) {
+		return Invalidf(field, "must be at most 64 letters, digits, spaces or _ . , : + / & ( ) -, starting with a letter or digit")
 	}
 	return nil
 }

@@ -31,13 +31,13 @@ func (p *Product) TrialTerms() (_ Terms, offered bool) {
 
 // OwnTrial finds the license of a device that asks for a trial, or 0 if it is
 // due a new one. A device id is easy to guess, so it never leads to a license
-// that has been paid for since, or that a vendor issued to someone by name.
+// that has been paid for since, or that the vendor issued.
 func (s *State) OwnTrial(product ProductNumber, id DeviceID) (LicenseNumber, Reason) {
 	if s.blacklisted(id) {
 		return 0, DeviceBlacklisted
 	}
 	n := s.TrialOf(product, id)
-	if l, _ := s.Licenses.Get(n); n != 0 && (!l.Trial || l.Customer != 0 || l.MaxSeats != 1) {
+	if l, _ := s.Licenses.Get(n); n != 0 && (!l.Trial || !l.SelfService) {
 		return 0, TrialUsed
 	}
 	return n, ""

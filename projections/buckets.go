@@ -87,6 +87,8 @@ func checkSpan(from, to time.Time) error {
 		return domain.Invalidf("from", "must be before to, which defaults to now")
 	case from.Unix() < 0:
 		return domain.Invalidf("from", "must not be before 1970")
+	case to.Year() > 9998:
+		return domain.Invalidf("to", "must be before the year 9999")
 	case to.Sub(from) > maxSpan:
 		return domain.Invalidf("to", "must be within 30 years of from")
 	}

@@ -12,9 +12,14 @@ type statement struct{ plain, withExtras string }
 // them. The horizon is a little past any time that the heads can have shown;
 // the domain then tests each deadline exactly.
 func licensesSQL(find string) statement {
+	// The blacklist is read even if no license is found, since an earlier command of the batch may issue it.
 	const end = `
 			OFFSET 0
-		) AS r (kind, state)`
+		) AS r (kind, state)
+		UNION ALL
+		SELECT w.tenant, 'blacklist', b.state` + eachWant + `,
+		LATERAL (SELECT state FROM blacklist WHERE tenant = w.tenant AND match_id = w.device OFFSET 0) b
+		WHERE w.device <> ''`
 	// Leases are looked for only if someone other than the wanted device holds a seat.
 	start := `
 		WITH horizon AS MATERIALIZED (
@@ -36,10 +41,7 @@ func licensesSQL(find string) statement {
 			  AND due <= (SELECT at FROM horizon) AND deadline <= (SELECT at FROM horizon)
 			UNION ALL
 			SELECT 'device', state FROM devices
-			WHERE l.trial AND tenant = w.tenant AND match_id = l.device AND trial_of <> 0
-			UNION ALL
-			SELECT 'blacklist', state FROM blacklist
-			WHERE l.device <> '' AND tenant = w.tenant AND match_id = l.device`
+			WHERE l.trial AND tenant = w.tenant AND match_id = l.device AND trial_of <> 0`
 	return statement{start + end, start + `
 			UNION ALL
 			SELECT 'device', state FROM devices
@@ -47,6 +49,9 @@ func licensesSQL(find string) statement {
 			UNION ALL
 			SELECT 'customer', state FROM customers
 			WHERE w.extras & 1 <> 0 AND tenant = w.tenant AND number = l.customer
+			UNION ALL
+			SELECT 'blacklist', state FROM blacklist
+			WHERE l.device <> w.device AND tenant = w.tenant AND match_id = l.device
 			UNION ALL
 			SELECT 'blacklist', state FROM blacklist
 			WHERE w.extras & 8 <> 0 AND tenant = w.tenant AND site = l.device` + end}
@@ -79,13 +84,16 @@ var lookupSQL = [lookupKinds]statement{
 		FROM devices d, LATERAL (SELECT * FROM licenses WHERE tenant = d.tenant AND number = d.license OFFSET 0) l,
 		LATERAL (SELECT d.match_id UNION SELECT w.device WHERE w.device <> '') AS wanted (device)
 		WHERE d.tenant = w.tenant AND d.token = w.name`),
-	byPayment:         licensesWhere(`number = (` + paymentChain + ` SELECT max(license) FROM chain)`),
-	byCustomer:        licensesWhere(`customer = (SELECT number FROM customers WHERE tenant = w.tenant AND id = w.name)`),
-	byTrial:           licensesWhere(`number = ANY (ARRAY(SELECT license FROM devices WHERE tenant = w.tenant AND match_id = w.name AND trial_of <> 0))`),
-	paymentByRef:      rowsSQL("payment", paymentChain+` SELECT state FROM chain`),
-	customerByEmail:   rowsSQL("customer", `SELECT state FROM customers WHERE tenant = w.tenant AND match_email = w.name`),
-	customerByID:      rowsSQL("customer", `SELECT state FROM customers WHERE tenant = w.tenant AND id = w.name`),
-	blacklistByDevice: rowsSQL("blacklist", `SELECT state FROM blacklist WHERE tenant = w.tenant AND match_id = w.name`),
+	byPayment:       licensesWhere(`number = (` + paymentChain + ` SELECT max(license) FROM chain)`),
+	byCustomer:      licensesWhere(`customer = (SELECT number FROM customers WHERE tenant = w.tenant AND id = w.name)`),
+	byTrial:         licensesWhere(`number = ANY (ARRAY(SELECT license FROM devices WHERE tenant = w.tenant AND match_id = w.name AND trial_of <> 0))`),
+	paymentByRef:    rowsSQL("payment", paymentChain+` SELECT state FROM chain`),
+	customerByEmail: rowsSQL("customer", `SELECT state FROM customers WHERE tenant = w.tenant AND match_email = w.name`),
+	customerByID:    rowsSQL("customer", `SELECT state FROM customers WHERE tenant = w.tenant AND id = w.name`),
+	blacklistByDevice: rowsSQL("blacklist", `
+		SELECT state FROM blacklist WHERE tenant = w.tenant AND match_id = w.name
+		UNION ALL
+		SELECT state FROM blacklist WHERE tenant = w.tenant AND site = w.name`),
 	talliesByMonth: rowsSQL("tally", `
 		SELECT json_build_object('month', month, 'product', product, 'calls', calls)
 		FROM tallies WHERE tenant = w.tenant AND month = w.name`),

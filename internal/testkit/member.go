@@ -37,7 +37,7 @@ type Member struct {
 // SignIn invites a member, and follows their link.
 func (s *Server) SignIn(tenant, role string) Member {
 	s.T.Helper()
-	return s.Client.Session(s.Submit(s.Invite(tenant, role), "password", Password))
+	return s.Session(s.Submit(s.Invite(tenant, role), "password", Password))
 }
 
 var formToken = regexp.MustCompile(`name="form_token" value="([^"]+)"`)

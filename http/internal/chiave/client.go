@@ -16,10 +16,10 @@ import (
 // checkKnown refuses a key that names no license, and counts it as a guess. A
 // deleted license is treated alike, so that nothing tells the two apart.
 func (a *api) checkKnown(c *gin.Context, who caller, ref domain.LicenseRef, v *domain.Verdict) error {
-	if v.Refusal != domain.UnknownLicense && v.Status() != domain.StatusDeleted {
-		return nil
+	known := v.Refusal != domain.UnknownLicense && v.Status() != domain.StatusDeleted
+	if err := a.guesses.Settle(c, who.Account, ref.Key, known); err != nil || known {
+		return err
 	}
-	a.guesses.Missed(c, who.Account, ref.Key)
 	return errUnknownKey
 }
 

@@ -143,8 +143,8 @@ func (a *api) serve(c *gin.Context, action string, do func(*request) (answer, er
 	if err != nil {
 		return err
 	}
-	if answer.Reason == domain.UnknownLicense {
-		a.guesses.Missed(c, r.account, r.Key)
+	if err := a.guesses.Settle(c, r.account, r.Key, answer.Reason != domain.UnknownLicense); err != nil {
+		return err
 	}
 	if once := r.call.Idempotency; once != nil && once.Replayed {
 		c.Header("Idempotent-Replayed", "true")

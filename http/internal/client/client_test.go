@@ -153,9 +153,9 @@ func TestBadInputAndGuessing(t *testing.T) {
 	v.Post("/ledger/v1/client/nobody/check", object{}).Expect(http.StatusNotFound)
 	require.Len(t, v.api.Get("/events").List("events"), 4)
 
-	for i := range 30 {
-		v.With("Idempotency-Key", "k").Post(base+"activate", object{"key": fmt.Sprint("guess", i), "device": "a"}).Expect(http.StatusNotFound)
-	}
+	require.Equal(t, map[int]int{404: 30, 429: 70}, race(100, func(i int) testkit.Response {
+		return v.With("Idempotency-Key", "k").Post(base+"activate", object{"key": fmt.Sprint("guess", i), "device": "a"})
+	}))
 	require.Equal(t, "60", v.call("check", "KEY", "a").Expect(http.StatusTooManyRequests).Header.Get("Retry-After"))
 	var kept int
 	require.NoError(t, v.DB.Bulk.QueryRow(t.Context(), `SELECT count(*) FROM idempotency_records`).Scan(&kept))

@@ -90,3 +90,17 @@ func TestADeviceAsksForItsOwnTrial(t *testing.T) {
 	require.Equal(t, "409 device_blacklisted", outcome(ask(v.Server, "barred")))
 	require.Equal(t, map[int]int{200: 7, 429: 5}, race(12, func(i int) testkit.Response { return ask(v.Server, fmt.Sprint(i)) }))
 }
+
+func TestATrialThatTheVendorIssued(t *testing.T) {
+	v := newVendor(t)
+	v.api.Patch("/products/app", object{"trial_days": 14}).Expect(http.StatusOK)
+	license := v.sell("KEY", object{"trial": true, "term_days": 5, "meters": object{"jobs": object{"limit": 5}}})
+	require.Equal(t, "409 no_seat_held", outcome(v.call("consume", "KEY", "a", object{"meter": "jobs"})))
+	v.call("activate", "KEY", "a").Expect(http.StatusOK)
+	require.Equal(t, "200", outcome(v.call("consume", "KEY", "a", object{"meter": "jobs"})))
+
+	asked := v.Post(base+"trial", object{"product": "app", "device": "a"})
+	require.Equal(t, "409 trial_used", outcome(asked))
+	require.Nil(t, asked.Value("key"))
+	v.api.Patch(license, object{"term_days": 9}).Expect(http.StatusConflict)
+}

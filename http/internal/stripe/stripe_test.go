@@ -166,10 +166,10 @@ func (s shop) accept(n string, bodies ...string) {
 func TestACheckoutIssuesWhatItsMetadataSays(t *testing.T) {
 	s := newShop(t)
 	known := s.Create("/licenses", object{"product": "second", "customer": object{"email": "BUYER-1@example.com"}})
-	s.accept("1", checkout("completed", object{"metadata": object{"product_slug": "second", "tier": "PRO", "max_activations": "4", "expiration_days": 10}}))
+	s.accept("1", checkout("completed", object{"metadata": object{"product_slug": "second", "tier": "Pro Plus", "max_activations": "4", "expiration_days": 10}}))
 	l := s.Get("/licenses?after=1")
 	require.Equal(t, known.Text("customer.id"), l.Text("licenses.0.customer.id"))
-	require.Equal(t, "second PRO 4 2027-03-11T23:59:59.999999Z Test Buyer", fmt.Sprintf("%v %v %v %v %v",
+	require.Equal(t, "second Pro Plus 4 2027-03-11T23:59:59.999999Z Test Buyer", fmt.Sprintf("%v %v %v %v %v",
 		l.Value("licenses.0.product"), l.Value("licenses.0.tier"), l.Value("licenses.0.max_seats"), l.Value("licenses.0.expires_at"), l.Value("licenses.0.customer.name")))
 	require.Equal(t, []any{"native", "stripe"}, s.Get("/events?type=license.issued").Column("events", "via"))
 
@@ -201,6 +201,13 @@ func TestWhatStaffLiftedIsNotLaidAgain(t *testing.T) {
 	s.Post(license+"/suspend", nil)
 	s.accept("1", failure(30, 3), payment(40))
 	require.Equal(t, []any{"manual"}, s.Get(license).List("suspensions"))
+
+	s.accept("1", failure(50, 3))
+	s.Post(license+"/resume", object{"cause": "payment_failed"})
+	s.accept("1", failure(45, 3))
+	require.Equal(t, []any{"manual"}, s.Get(license).List("suspensions"))
+	s.accept("1", failure(60, 4))
+	require.Equal(t, []any{"manual", "payment_failed"}, s.Get(license).List("suspensions"), "a newer failure is news")
 }
 
 func TestSignatures(t *testing.T) {

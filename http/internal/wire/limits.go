@@ -3,6 +3,7 @@ package wire
 import (
 	"net/http"
 	"net/netip"
+	"sync"
 	"time"
 
 	"github.com/gin-gonic/gin"
@@ -58,8 +59,9 @@ func (p PerMinute[K]) Take(a projections.Account, key K, limit int, whose string
 // Guesses limits how many unknown license keys one address may try in a
 // minute. All the routes that need only a key share one, so that a guesser gains nothing by switching.
 type Guesses struct {
-	misses PerMinute[netip.Addr]
-	tried  *throttle.Counter[tenantKey[guess]]
+	misses   PerMinute[netip.Addr]
+	tried    *throttle.Counter[tenantKey[guess]]
+	settling sync.Mutex
 }
 
 type guess struct {
@@ -69,11 +71,10 @@ type guess struct {
 
 // NewGuesses returns a limiter that tells the time by now.
 func NewGuesses(now func() time.Time) *Guesses {
-	return &Guesses{NewPerMinute[netip.Addr](now), throttle.New[tenantKey[guess]](time.Minute)}
+	return &Guesses{misses: NewPerMinute[netip.Addr](now), tried: throttle.New[tenantKey[guess]](time.Minute)}
 }
 
-// Admit returns a 429 for an address that has used up its guesses. It must
-// come before the lookup, or a right guess would still show.
+// Admit returns a 429 for an address that has used up its guesses, which spares the lookup.
 func (g *Guesses) Admit(c *gin.Context, a projections.Account) error {
 	limits := a.Catalog.Tenant.Limits
 	misses, left := g.misses.counter.Add(tenantKey[netip.Addr]{a.Tenant, Origin(c)}, 0, g.misses.now())
@@ -83,11 +84,20 @@ func (g *Guesses) Admit(c *gin.Context, a projections.Account) error {
 	return nil
 }
 
-// Missed counts a key that turned out to be unknown. A repeat of the same key
-// is no new guess, so one stuck client cannot lock out the office around it.
-func (g *Guesses) Missed(c *gin.Context, a projections.Account, key string) {
+// Settle counts a key that turned out to be unknown. It returns a 429, for a
+// right guess as for a wrong one, if the address has used up its guesses
+// meanwhile: many sent at once are all admitted before any is counted.
+//
+// A repeat of the same key is no new guess, so one stuck client cannot lock out the office around it.
+func (g *Guesses) Settle(c *gin.Context, a projections.Account, key string, known bool) error {
+	g.settling.Lock()
+	defer g.settling.Unlock()
+	if err := g.Admit(c, a); err != nil || known {
+		return err
+	}
 	origin, now := Origin(c), g.misses.now()
 	if times, _ := g.tried.Add(tenantKey[guess]{a.Tenant, guess{origin, domain.MatchKey(key)}}, 1, now); times == 1 {
 		g.misses.counter.Add(tenantKey[netip.Addr]{a.Tenant, origin}, 1, now)
 	}
+	return nil
 }
