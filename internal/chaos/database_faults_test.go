@@ -6,6 +6,7 @@ import (
 	"bytes"
 	"net"
 	"net/http"
+	"path/filepath"
 	"slices"
 	"sync/atomic"
 	"testing"
@@ -72,6 +73,16 @@ func TestPgBouncer(t *testing.T) {
 		}
 	})
 	assert.False(t, slices.ContainsFunc(s.audit(), func(c call) bool { return !c.answered() }), "a call failed with no fault")
+
+	// Backups must go around the pooler, and need no superuser.
+	file, direct := filepath.Join(t.TempDir(), "ledger.dump"), ledgerURL(db.address)
+	refusal, err := s.install.Command(t.Context(), s.urls[0], "backup", file).CombinedOutput()
+	require.Error(t, err)
+	assert.Contains(t, string(refusal), "connection pooler")
+	s.run("backup", file, "--database-url", direct)
+	db.admin(`CREATE DATABASE restored OWNER ledger`)
+	s.run("restore", file, "--database-url", direct+"&dbname=restored")
+	s.run("rebuild", "--check", "--database-url", direct+"&dbname=restored")
 }
 
 func TestReadOnlyDatabase(t *testing.T) {
