@@ -42,7 +42,9 @@ var (
 // LoadBlacklistEntry adds a stored entry to the state.
 func (s *State) LoadBlacklistEntry(e BlacklistEntry) {
 	s.Blacklist.load(MatchDevice(e.Device), e)
-	index(&s.blacklistedSite, e.Site, MatchDevice(e.Device))
+	if e.Site != "" {
+		index(&s.blacklistedSite, e.Site, MatchDevice(e.Device))
+	}
 }
 
 func (s *State) blacklisted(id DeviceID) bool {

@@ -86,9 +86,10 @@ func MatchDevice(text string) string {
 	if len(guid) != 36 {
 		return text
 	}
-	for i, r := range guid {
+	for i, c := range []byte(guid) {
 		dash := i == 8 || i == 13 || i == 18 || i == 23
-		if dash != (r == '-') || !dash && !strings.ContainsRune("0123456789abcdefABCDEF", r) {
+		hex := '0' <= c && c <= '9' || 'a' <= c && c <= 'f' || 'A' <= c && c <= 'F'
+		if dash && c != '-' || !dash && !hex {
 			return text
 		}
 	}

@@ -54,6 +54,13 @@ type deviceLookup struct {
 // NewState returns a tenant to which nothing has happened yet.
 func NewState() *State { return &State{Catalog: &Catalog{}} }
 
+// Expect makes room in a new state for some licenses, each with a device.
+func (s *State) Expect(licenses int) {
+	s.Licenses.rows, s.Devices.rows = make(map[LicenseNumber]*row[License], licenses), make(map[DeviceRef]*row[Device], licenses)
+	s.licensesByName = make(map[lookup][]LicenseNumber, 2*licenses)
+	s.devicesByID, s.devicesOf = make(map[deviceLookup]DeviceNumber, licenses), make(map[LicenseNumber][]DeviceNumber, licenses)
+}
+
 // Apply folds one event into the state. It fails only when the event does not
 // follow from the state, which means a damaged log or a row that was not loaded.
 func (s *State) Apply(e Event, at time.Time) error {
@@ -81,13 +88,13 @@ func (s *State) Atomically(change func() error) error {
 	return err
 }
 
-// index adds value to the list under key, once.
+// index adds value to the list under key, once. It searches the list, so a key that many rows share, such as an empty one, must be left out.
 func index[K, V comparable](m *map[K][]V, key K, value V) {
 	if *m == nil {
 		*m = map[K][]V{}
 	}
-	if !slices.Contains((*m)[key], value) {
-		(*m)[key] = append((*m)[key], value)
+	if list := (*m)[key]; !slices.Contains(list, value) {
+		(*m)[key] = append(list, value)
 	}
 }
 

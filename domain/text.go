@@ -99,10 +99,11 @@ func checkRange[N ~int | ~int64](field string, n, least, most N) error {
 // MatchKey is the form in which license keys and purchase codes are compared.
 // It undoes what copying from an email or a PDF does to one.
 func MatchKey(key string) string {
+	if !strings.ContainsFunc(key, func(r rune) bool { return r <= ' ' || r >= utf8.RuneSelf }) {
+		return strings.ToLower(key)
+	}
 	return strings.Map(func(r rune) rune {
 		switch {
-		case r < utf8.RuneSelf && r > ' ':
-			return unicode.ToLower(r)
 		case unicode.IsSpace(r), unicode.Is(unicode.Cf, r):
 			return -1
 		case unicode.Is(unicode.Pd, r), r == '\u2212':

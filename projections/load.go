@@ -60,7 +60,9 @@ func (s *Store) QueueLoad(b *pgx.Batch, wants *Wants, locking eventstore.Locking
 	l := &Loading{store: s, started: time.Now(), tenants: make(map[TenantID]*Tenant, len(wants.tenants))}
 	clock := s.injected()
 	eventstore.QueueHeads(b, wants.tenants, locking, clock, func(h eventstore.Head) {
-		l.tenants[h.Tenant] = &Tenant{Head: h, State: domain.NewState()}
+		state := domain.NewState()
+		state.Expect(len(wants.lookups[byKey].tenants) / len(wants.tenants))
+		l.tenants[h.Tenant] = &Tenant{Head: h, State: state}
 	})
 	b.Queue(`
 		SELECT t.tenant, t.revision, (SELECT state FROM counters c WHERE c.tenant = t.tenant), clock_timestamp()
