@@ -72,6 +72,10 @@ func (b *bench) run(ctx context.Context) (err error) {
 		return err
 	}
 	defer func() { _ = b.sql.Close(ctx) }()
+	// Counting a round's events would otherwise scan a large log once for each tenant.
+	if _, err := b.sql.Exec(ctx, `SET enable_seqscan = off`); err != nil {
+		return err
+	}
 
 	address, err := rig.FreeAddress()
 	if err != nil {
