@@ -5,10 +5,32 @@ TESTFLAGS ?=
 # For example: make run ARGS='--listen 127.0.0.1:9000'
 ARGS ?=
 
-.PHONY: build run test test-examples test-browser chaos bench clean
+PREFIX ?= /usr/local
+PLATFORMS ?= linux_amd64 linux_arm64 darwin_amd64 darwin_arm64
+
+BUILD = CGO_ENABLED=0 $(GO) build -ldflags '-X main.version=$(VERSION)'
+SHA256 = $(if $(shell command -v sha256sum),sha256sum,shasum -a 256)
+
+.PHONY: build install dist run test test-examples test-browser chaos bench clean
 
 build:
-	CGO_ENABLED=0 $(GO) build -ldflags '-X main.version=$(VERSION)' -o bin/seatledger ./cmd/seatledger
+	$(BUILD) -o bin/seatledger ./cmd/seatledger
+
+install: build
+	mkdir -p '$(DESTDIR)$(PREFIX)/bin'
+	install -m 755 bin/seatledger '$(DESTDIR)$(PREFIX)/bin/seatledger'
+
+# Writes an archive for each platform to dist, with their checksums.
+dist:
+	rm -rf dist
+	set -e; for platform in $(PLATFORMS); do \
+		name=seatledger_$(VERSION)_$$platform; \
+		GOOS=$${platform%_*} GOARCH=$${platform#*_} $(BUILD) -trimpath -o dist/$$name/seatledger ./cmd/seatledger; \
+		cp -R LICENSE README.md docs dist/$$name; \
+		tar -C dist -czf dist/$$name.tar.gz $$name; \
+		rm -r dist/$$name; \
+	done
+	cd dist && $(SHA256) *.tar.gz > SHA256SUMS
 
 run: build
 	@exec bin/seatledger serve $(ARGS)
