@@ -29,17 +29,17 @@ func TestMeterTokenAndWebhookCommands(t *testing.T) {
 
 	product := b.Output("product", "update", "app", "--apis", "native", "--entitlements", "base", "--grace-days", "3", "--trial-days", "14", "--offline-days", "2")
 	assert.Regexp(t, `entitlements +base\ngrace days +3\ntrial days +14\noffline days +2\n`, product)
-	b.Output("license", "issue", "--product", "app", "--key", "KEY-1", "--entitlements", "pro", "--trial", "--term-days", "30", "--max-seats", "2",
+	b.Output("license", "issue", "--product", "app", "--key", "KEY-1", "--entitlements", "pro", "--trial", "--term-days", "30", "--max-seats", "2", "--grace-days", "5",
 		"--meter", "pdf.pages=100/month+20", "--meter", "renders=5+unlimited")
 	assert.Contains(t, b.Refusal("license", "update", "1", "--meter", "renders"), "NAME=LIMIT/PERIOD")
 	assert.Contains(t, b.Refusal("license", "update", "1", "--meter", "renders=1/week"), "must be day, month, year or never")
 	server.Post("/ledger/v1/client/acme/activate", testkit.JSON{"key": "KEY-1", "device": "pc"}).Expect(http.StatusOK)
 	server.Post("/ledger/v1/client/acme/consume", testkit.JSON{"key": "KEY-1", "device": "pc", "meter": "pdf.pages", "amount": 7}).Expect(http.StatusOK)
 	shown := b.Output("license", "show", "1")
-	for _, want := range []string{`term days +30\n`, `grace days +3\n`, `trial +yes\n`, `entitlements +base,pro\n`, `pdf\.pages +7 +100 +month +20 +113 `, `renders +0 +5 +never`} {
+	for _, want := range []string{`term days +30\n`, `grace days +5\n`, `trial +yes\n`, `entitlements +base,pro\n`, `pdf\.pages +7 +100 +month +20 +113 `, `renders +0 +5 +never`} {
 		assert.Regexp(t, want, shown)
 	}
-	assert.Regexp(t, `(?s) pdf\.pages +PEAK.*Total.* 7 +0`, b.Output("report", "usage"))
+	assert.Regexp(t, `(?s) pdf\.pages +PEAK.*Total.* 7 +1`, b.Output("report", "usage"))
 	assert.Regexp(t, `(?s),meter_pdf\.pages\n.*,7\n`, b.Output("report", "usage", "--format", "csv"))
 
 	const device = "0a1b2c3d-0000-4000-8000-00000000abcd"
