@@ -29,6 +29,7 @@ func earlier(t, bound time.Time) time.Time {
 }
 
 // GoodUntil is the last instant at which the license works, grace included, or zero for never.
+// A protocol that knows no grace shows it as the expiry, since a client may compare that with its own clock.
 func (l *License) GoodUntil() time.Time {
 	if l.ExpiresAt.IsZero() || l.GraceDays == 0 {
 		return l.ExpiresAt

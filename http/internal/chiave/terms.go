@@ -52,5 +52,5 @@ func expirationDate(l *domain.License) *string {
 	if l.ExpiresAt.IsZero() {
 		return nil
 	}
-	return new(l.ExpiresAt.UTC().Format(time.DateOnly))
+	return new(l.GoodUntil().UTC().Format(time.DateOnly))
 }

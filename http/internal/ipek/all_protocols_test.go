@@ -4,6 +4,7 @@ import (
 	"net/http"
 	"slices"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/require"
 )
@@ -57,4 +58,26 @@ func TestOneLicenseThroughAllFiveProtocols(t *testing.T) {
 	require.Equal(t, slices.Concat(
 		[]any{"license.issued"}, slices.Repeat([]any{"seat.activated"}, 5), slices.Repeat([]any{"seat.denied"}, 5), []any{"seat.deactivated", "seat.activated"},
 	), history.Column("events", "type"))
+}
+
+// Kodester's answers have no expiry.
+func TestTheExpiryThatClientsAreShownIncludesTheGrace(t *testing.T) {
+	v := newVendor(t)
+	product := v.admin.Patch("/products/viewer", object{"apis": []string{"kiwicodes", "ipek", "licentra", "chiave"}}).Expect(http.StatusOK)
+	number, _ := v.sell("KEY", object{"expires_at": "2030-03-11T09:00:00Z", "grace_days": 3})
+	kiwicodes := v.admin.NewKiwicodes().On(v.server.Client)
+	secret := v.admin.Create("/credentials", object{"kind": "licentra", "product": "viewer"}).Text("secret")
+	require.Equal(t, "OK", v.activate("KEY", pc1).Text("status"))
+
+	// An answer from before the expiry counts too: a client may keep it and go offline.
+	for _, day := range []int{10, 14} {
+		v.server.Options.Clock.Set(time.Date(2030, 3, day, 9, 0, 0, 0, time.UTC))
+		require.Contains(t, v.check(number, pc1).Text("licenseXML"), "<ExpiresAt>2030-03-14T09:00:00Z</ExpiresAt>")
+		r := kiwicodes.Get("/license/check?licenseKey=KEY&productCode=viewer&hardwareId=" + pc1)
+		require.Equal(t, []any{"Active", "2030-03-14T09:00:00Z"}, []any{r.Value("status"), r.Value("expiryDate")})
+		r = v.server.Post("/api/licenses/validate", object{"appId": product.Text("app_id"), "apiSecret": secret, "licenseKey": "KEY"})
+		require.Equal(t, "2030-03-14T09:00:00.000Z", r.Text("data.license.expiryDate"))
+		r = v.server.Post("/api/v1/acme/licenses/validate", object{"license_key": "KEY"})
+		require.Equal(t, []any{true, "2030-03-14"}, []any{r.Value("valid"), r.Value("expiration_date")})
+	}
 }

@@ -104,7 +104,7 @@ func answer(c *gin.Context, httpStatus int, target commands.Target, v domain.Ver
 		HardwareID:    target.Device.String(),
 		UserName:      wire.OrNull(v.Device.Seat.Details.UserName),
 		ComputerName:  wire.OrNull(v.Device.Seat.Details.ComputerName),
-		ExpiryDate:    timeOrNull(v.License.ExpiresAt),
+		ExpiryDate:    timeOrNull(v.License.GoodUntil()),
 		CurrentSeats:  v.License.SeatsUsed,
 		MaxSeats:      v.License.MaxSeats,
 		IsFloating:    v.License.Floating,

@@ -114,8 +114,8 @@ func showLicense(v *domain.View) *licenseJSON {
 		HWIDLocked: l.DeviceLock, HWIDLimit: l.MaxSeats, HWIDs: make([]string, len(v.Seats)),
 		CreatedAt: timestamp(l.IssuedAt), UpdatedAt: timestamp(l.UpdatedAt),
 	}
-	if !l.ExpiresAt.IsZero() {
-		shown.ExpiryDate = new(timestamp(l.ExpiresAt))
+	if end := l.GoodUntil(); !end.IsZero() {
+		shown.ExpiryDate = new(timestamp(end))
 	}
 	for i, seat := range v.Seats {
 		shown.HWIDs[i] = seat.ID

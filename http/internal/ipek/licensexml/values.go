@@ -50,7 +50,7 @@ func (g Grant) values() map[string]string {
 		"userData1":        l.Notes.UserData1,
 		"userData2":        l.Notes.UserData2,
 		"activatedAt":      timeText(g.Device.Seat.Since),
-		"expiresAt":        timeText(l.ExpiresAt),
+		"expiresAt":        timeText(l.GoodUntil()),
 		"supportExpiresAt": timeText(l.SupportExpiresAt),
 		"signedAt":         timeText(g.At),
 		"requestId":        g.RequestID,
