@@ -14,8 +14,12 @@ type DeviceID struct {
 	site        bool
 }
 
-// ParseDevice reads a hardware or machine id.
+var oneLine = strings.NewReplacer("\t", " ", "\r", " ", "\n", " ")
+
+// ParseDevice reads a hardware or machine id. Tabs and line breaks in it
+// become spaces, since some clients send a command's output as it is.
 func ParseDevice(field, text string) (DeviceID, error) {
+	text = oneLine.Replace(text)
 	if err := CheckName(field, text); err != nil {
 		return DeviceID{}, err
 	}
@@ -27,7 +31,7 @@ func ParseDevice(field, text string) (DeviceID, error) {
 var hostProfile = idna.New(idna.MapForLookup(), idna.StrictDomainName(false), idna.CheckHyphens(false), idna.VerifyDNSLength(true))
 
 // ParseSite reads the domain of an installation. It drops scheme, port, path,
-// a trailing dot and a leading "www.", and gives the lower-case IDNA form.
+// a trailing dot and a leading "www." or "*.", and gives the lower-case IDNA form.
 func ParseSite(field, text string) (DeviceID, error) {
 	if err := CheckText(field, text, MaxNoteLength); err != nil {
 		return DeviceID{}, err
@@ -62,7 +66,8 @@ func hostOf(text string) (string, bool) {
 	if address, err := netip.ParseAddr(u.Hostname()); err == nil {
 		return address.WithZone("").String(), true
 	}
-	host, err := hostProfile.ToASCII(strings.TrimSuffix(u.Hostname(), "."))
+	// Under nginx, PHP's SERVER_NAME is the name as configured, wildcard and all.
+	host, err := hostProfile.ToASCII(strings.TrimPrefix(strings.TrimSuffix(u.Hostname(), "."), "*."))
 	host = strings.TrimPrefix(host, "www.")
 	return host, err == nil && host != "" && strings.Trim(host, "abcdefghijklmnopqrstuvwxyz0123456789._-") == ""
 }

@@ -21,9 +21,20 @@ func TestSites(t *testing.T) {
 		"example.com": "example.com", " HTTPS://WWW.Example.com:8443/a%zz?b#c ": "example.com", "example.com.": "example.com",
 		"example.com:80/x//y": "example.com", "shop.example.com": "shop.example.com", "bücher.example": "xn--bcher-kva.example",
 		"localhost:3000": "localhost", "my_site.test": "my_site.test", "http://[::1]:80/": "::1", "::1": "::1", "127.0.0.1:80": "127.0.0.1",
+		"*.example.com": "example.com", "_": "_", "*": "", "*.": "", "a.*.com": "",
 		"": "", "https://": "", "two words": "", "<b>.com": "", "a..b": "",
 	} {
 		id, err := ParseSite("domain", text)
+		require.Equal(t, want, id.String(), "%q", text)
+		require.Equal(t, want == "", err != nil, "%q", text)
+	}
+}
+
+func TestDevices(t *testing.T) {
+	for text, want := range map[string]string{
+		" pc-1\r\n": "pc-1", "Serial\r\nA1\tB2\n": "Serial  A1 B2", "\r\n": "", "a\x1bb": "", "a\n\xff": "",
+	} {
+		id, err := ParseDevice("device", text)
 		require.Equal(t, want, id.String(), "%q", text)
 		require.Equal(t, want == "", err != nil, "%q", text)
 	}

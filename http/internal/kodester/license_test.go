@@ -132,7 +132,7 @@ func TestSpellingsOfKeysAndDomains(t *testing.T) {
 	s := newSeller(t)
 	s.sell(nil)
 	token := s.token("example.com")
-	for _, site := range []string{"EXAMPLE.com.", " www.example.com ", "https://www.Example.com:8443/shop?a=%zz#top", "example.com/shop"} {
+	for _, site := range []string{"EXAMPLE.com.", " www.example.com ", "https://www.Example.com:8443/shop?a=%zz#top", "example.com/shop", "*.example.com"} {
 		p := with(named(site), object{"license_key": " K0DE01\u2013AAAAAA-bbbbbb-\u200bcccccc-dddddd\n"})
 		activated(s.activate(p), token, "example.com", 1)
 	}

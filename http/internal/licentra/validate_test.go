@@ -79,6 +79,18 @@ func TestDeviceLock(t *testing.T) {
 	require.Equal(t, []any{"licentra", "credential/2"}, []any{seats.Text("events.2.via"), seats.Text("events.2.actor")})
 }
 
+func TestAHardwareIDMaySpanLines(t *testing.T) {
+	v := newVendor(t, nil, nil)
+	const output = "SerialNumber\r\nDISK-1\r\n"
+	license := v.sell("KEY-1", nil)
+	shows(v.validateOn("KEY-1", output), license, nil)
+	v.admin.Patch(license, object{"device_lock": true}).Expect(200)
+	for range 2 {
+		shows(v.validateOn("KEY-1", output), license, object{"hwidLocked": true, "hwids": []string{"SerialNumber  DISK-1"}})
+	}
+	invalid(v.validateOn("KEY-1", "SerialNumber\r\nDISK-2\r\n"), "hwid_limit_reached")
+}
+
 func TestAFixedDeviceList(t *testing.T) {
 	v := newVendor(t, nil, nil)
 	license := v.sell("KEY-1", object{"max_seats": 3, "device_lock": true, "fixed_devices": true, "seats": []object{{"device": "pc-1"}}})
