@@ -16,8 +16,7 @@ import (
 // checkKnown refuses a key that names no license, and counts it as a guess. A
 // deleted license is treated alike, so that nothing tells the two apart.
 func (a *api) checkKnown(c *gin.Context, who caller, ref domain.LicenseRef, v *domain.Verdict) error {
-	known := v.Refusal != domain.UnknownLicense && v.Status() != domain.StatusDeleted
-	if err := a.guesses.Settle(c, who.Account, ref.Key, known); err != nil || known {
+	if err := a.guesses.Settle(c, who.Account, ref.Key, v.Known()); err != nil || v.Known() {
 		return err
 	}
 	return errUnknownKey

@@ -16,7 +16,7 @@ var refusals = map[domain.Reason]errorReason{
 	domain.Refunded:          licenseDeleted,
 	domain.Expired:           licenseExpired,
 	domain.DeviceBlacklisted: validationError,
-	domain.TrialUsed:         "license_expired",
+	domain.TrialUsed:         licenseExpired,
 	domain.DeviceNotAllowed:  alreadyActivated,
 	domain.NoSeatsFree:       alreadyActivated,
 	domain.NoSeatHeld:        notActivated,
@@ -49,7 +49,7 @@ func (a *api) unknown(x *exchange, target commands.Target) error {
 	target.Ref.Product, target.With = 0, 0
 	v, err := a.ledger.Read().Ask(x.c.Request.Context(), x.caller.Tenant, target, (*domain.License).Check)
 	byCode := target.Ref.Key != ""
-	elsewhere := v.Refusal != domain.UnknownLicense && v.Refusal != domain.Deleted && v.License.Product != x.caller.Credential.Product
+	elsewhere := v.Known() && v.License.Product != x.caller.Credential.Product
 	switch {
 	case err != nil:
 		return err

@@ -91,8 +91,8 @@ func timeOrNull(t time.Time) *string {
 
 // answer writes a verdict. granted and description apply unless it is a refusal.
 func answer(c *gin.Context, httpStatus int, target commands.Target, v domain.Verdict, granted status, description string) error {
-	if v.License.Ended == domain.StatusDeleted {
-		v = domain.Verdict{Refusal: domain.Deleted}
+	if !v.Known() {
+		v = domain.Verdict{Refusal: cmp.Or(v.Refusal, domain.Deleted)}
 	}
 	if v.Refusal != "" {
 		granted, description = refusals[v.Refusal], v.Refusal.Explain()

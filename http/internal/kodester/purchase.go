@@ -48,7 +48,7 @@ func (a *api) purchase(r *request) (domain.Verdict, error) {
 }
 
 func purchaseRefusal(v *domain.Verdict) answer {
-	if v.Refusal == domain.UnknownLicense || v.Refusal == domain.Deleted {
+	if !v.Known() {
 		return notFound.saying("Purchase code not found or invalid.")
 	}
 	return refusal(v.Refusal, &v.License)

@@ -3,6 +3,8 @@ package stripe
 import (
 	"cmp"
 	"encoding/json"
+	"maps"
+	"slices"
 	"strings"
 	"time"
 
@@ -87,6 +89,9 @@ var readings = map[string]reading{
 	"charge.dispute.created": readDispute,
 	"charge.dispute.closed":  readDispute,
 }
+
+// EventTypes lists the events that an endpoint should be subscribed to.
+func EventTypes() []string { return slices.Sorted(maps.Keys(readings)) }
 
 func readCheckout(o *object, _ time.Time) ([]id, domain.PaymentFacts) {
 	if !o.sold() {
