@@ -51,6 +51,9 @@ func (o Order) Tidy() (Order, error) {
 	)
 }
 
+// CheckSold bounds the seats or days that a shop asks for. It refuses 0, by which one shop would mean "none" and another "no limit".
+func CheckSold(field string, n, most int) error { return checkRange(field, n, 1, most) }
+
 // Issue creates a license, and its customer unless one has that email.
 // The state must hold whatever has the order's key, code, number or email.
 func (s *State) Issue(o Order) ([]Event, error) {

@@ -43,12 +43,11 @@ func checkEmail(email string) error {
 	return nil
 }
 
-// checkCount refuses 0 too, by which one shop would mean "none" and another "no limit".
-func checkCount(field string, n *int, most int) error {
-	if n != nil && (*n < 1 || *n > most) {
-		return domain.Invalidf(field, "must be between 1 and %d", most)
+func checkCount(field string, given *int, most int) error {
+	if given == nil {
+		return nil
 	}
-	return nil
+	return domain.CheckSold(field, *given, most)
 }
 
 // productToSell is the product that a slug names, or for a blank one the default.

@@ -30,22 +30,9 @@ type termsJSON struct {
 func showTerms(v *domain.View) termsJSON {
 	l := &v.License
 	return termsJSON{
-		Status: statuses[v.Status()], Tier: cmp.Or(l.Tier, "STANDARD"), LicenseType: licenseType(l), ExpirationDate: expirationDate(l),
-		ActivationCount: l.SeatsUsed, MaxActivations: l.MaxSeats, CanActivate: l.Admits(domain.Device{}, v.At) == "",
+		Status: statuses[v.Status()], Tier: cmp.Or(l.Tier, "STANDARD"), LicenseType: strings.ToUpper(string(l.Plan())),
+		ExpirationDate: expirationDate(l), ActivationCount: l.SeatsUsed, MaxActivations: l.MaxSeats, CanActivate: l.Admits(domain.Device{}, v.At) == "",
 	}
-}
-
-// licenseType passes over a label that belongs to another protocol, such as "extended".
-func licenseType(l *domain.License) string {
-	switch label := strings.ToUpper(l.Type); {
-	case l.Trial:
-		return "TRIAL"
-	case label == "PERPETUAL" || label == "SUBSCRIPTION" || label == "TRIAL":
-		return label
-	case l.ExpiresAt.IsZero() && !l.AwaitsStart():
-		return "PERPETUAL"
-	}
-	return "SUBSCRIPTION"
 }
 
 func expirationDate(l *domain.License) *string {

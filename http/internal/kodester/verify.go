@@ -1,8 +1,6 @@
 package kodester
 
 import (
-	"slices"
-	"strings"
 	"time"
 
 	"github.com/seatledger/seatledger/commands"
@@ -82,7 +80,7 @@ func showLicense(v *domain.View) licenseJSON {
 	l := &v.License
 	return licenseJSON{
 		Valid: v.Status() == domain.StatusActive, IsRefunded: v.Status() == domain.StatusRefunded,
-		LicenseKey: l.Key, LicenseType: showType(l.Type), ProductID: l.Product, ProductName: v.Product.Name,
+		LicenseKey: l.Key, LicenseType: showType(l), ProductID: l.Product, ProductName: v.Product.Name,
 		BuyerID: wire.OrNull(l.Customer), BuyerName: wire.OrNull(v.Customer.Name),
 		PurchaseDate: showTime(l.IssuedAt), SupportExpires: showTime(l.SupportExpiresAt), seatsJSON: showSeats(v),
 	}
@@ -96,12 +94,12 @@ func showSeats(v *domain.View) seatsJSON {
 	return seats
 }
 
-// showType hides Chiave's values of the shared label, which mean nothing to these clients.
-func showType(label string) string {
-	if slices.Contains([]string{"", "perpetual", "subscription", "trial"}, strings.ToLower(label)) {
+// showType hides a label that names a plan, which means nothing to these clients.
+func showType(l *domain.License) string {
+	if l.Type == "" || l.LabeledPlan() != "" {
 		return "regular"
 	}
-	return label
+	return l.Type
 }
 
 func showTime(t time.Time) *time.Time {

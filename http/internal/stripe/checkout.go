@@ -45,10 +45,10 @@ func (m metadatum) number(field string, fallback, most int) (int, error) {
 		return fallback, nil
 	}
 	n, err := strconv.Atoi(string(m))
-	if err != nil || n < 1 || n > most {
-		return 0, domain.Invalidf("metadata."+field, "must be a whole number between 1 and %d", most)
+	if err != nil {
+		return 0, domain.Invalidf("metadata."+field, "must be a whole number")
 	}
-	return n, nil
+	return n, domain.CheckSold("metadata."+field, n, most)
 }
 
 // sold is false for a payment that has yet to clear, which a later event reports, and for saving a card.
@@ -69,7 +69,7 @@ func (f *checkoutFields) sale(catalog *domain.Catalog, fallback domain.ProductNu
 		Contact: domain.Contact{Name: buyer.Name, Email: cmp.Or(buyer.Email, f.CustomerEmail), Company: buyer.BusinessName},
 	}}
 	if sale.Tier = string(f.Metadata.Tier); f.Mode == "subscription" {
-		sale.Type = "subscription"
+		sale.Type = string(domain.SubscriptionPlan)
 	}
 	seats, badSeats := f.Metadata.MaxActivations.number("max_activations", sale.MaxSeats, domain.MaxSeats)
 	days, badDays := f.Metadata.ExpirationDays.number("expiration_days", 0, domain.MaxDays)

@@ -240,6 +240,8 @@ func TestWhatIsOfNoConcernOrMalformedChangesNothing(t *testing.T) {
 		event("invoice.paid", 0, object{"id": "in_\x00"}):                                   422,
 		event("invoice.paid", 0, object{"id": "in_1", "lines": "none"}):                     422,
 		checkout("completed", object{"metadata": object{"max_activations": "-1"}}):          422,
+		checkout("completed", object{"metadata": object{"max_activations": "0"}}):           422,
+		checkout("completed", object{"metadata": object{"max_activations": "two"}}):         422,
 		checkout("completed", object{"metadata": object{"expiration_days": "99999999999"}}): 422,
 		checkout("completed", object{"metadata": object{"tier": "<b>"}}):                    422,
 	} {
