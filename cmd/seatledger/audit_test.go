@@ -116,7 +116,7 @@ func TestProofCommands(t *testing.T) {
 	t.Parallel()
 	b, _ := newHistory(t)
 	proof := b.JSON("proof", "inclusion", "3")
-	assert.Equal(t, b.Output("export", "--after", "2", "--to", "3"), proof.Text("leaf")+"\n")
+	assert.Equal(t, b.Output("export", "--after", "2", "--through", "3"), proof.Text("leaf")+"\n")
 	assert.Equal(t, b.JSON("checkpoint").Text("checkpoint"), proof.Text("checkpoint"))
 	assert.Len(t, b.JSON("proof", "consistency", "2", "--size", "4").List("proof"), 1)
 	assert.Contains(t, b.Refusal("proof", "inclusion", "99"), "POSITION must be between")

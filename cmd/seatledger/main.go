@@ -42,11 +42,14 @@ func newRoot() *cobra.Command {
 		Use:   "seatledger",
 		Short: "A licensing server that keeps every change as an event",
 		Long: "A licensing server that keeps every change as an event.\n\n" +
-			"Every flag has a variable: --data-dir is SEATLEDGER_DATA_DIR, and so on. For an optional\n" +
-			"field or filter it includes the command, as in SEATLEDGER_LICENSE_ISSUE_MAX_SEATS.",
+			"Every flag has a variable that names its command, as in SEATLEDGER_LICENSE_ISSUE_MAX_SEATS.\n" +
+			"For a setting the command can be left out: SEATLEDGER_DATA_DIR, SEATLEDGER_TENANT, SEATLEDGER_LISTEN.",
 		SilenceUsage: true, SilenceErrors: true,
 		PersistentPreRunE: cli.ReadVariables,
 	}
+	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
+		return fmt.Errorf("%w; see: %s --help", err, cmd.CommandPath())
+	})
 	s.addFlags(root.PersistentFlags())
 	root.AddCommand(serveCommand(s))
 	cli.AddCommands(root, s.openDatabase, version)

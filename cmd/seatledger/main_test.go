@@ -37,14 +37,15 @@ func TestVersionAndUsageNeedNoDatabase(t *testing.T) {
 	assert.Contains(t, b.Output("license"), "revoke")
 
 	for want, args := range map[string][]string{
-		`unknown command "invoice"`:  {"invoice"},
-		`unknown command "revok"`:    {"license", "revok", "1"},
-		`unknown command "ksh"`:      {"completion", "ksh"},
-		`unexpected argument "list"`: {"events", "list"},
-		"LICENSE is missing":         {"license", "revoke"},
-		"DEVICE is missing":          {"license", "release", "1", " "},
-		`"product" not set`:          {"license", "issue"},
-		"must be a whole number":     {"license", "renew", "1", "--days", "0x10"},
+		`unknown command "invoice"`:                             {"invoice"},
+		`unknown command "revok"`:                               {"license", "revok", "1"},
+		`unknown command "ksh"`:                                 {"completion", "ksh"},
+		`unexpected argument "list"`:                            {"events", "list"},
+		"LICENSE is missing":                                    {"license", "revoke"},
+		"DEVICE is missing":                                     {"license", "release", "1", " "},
+		`"product" not set`:                                     {"license", "issue"},
+		"must be a whole number":                                {"license", "renew", "1", "--days", "0x10"},
+		"unknown flag: --tenant; see: seatledger backup --help": {"backup", "ledger.dump", "--tenant", "acme"},
 	} {
 		assert.Contains(t, b.Refusal(args...), want)
 	}
@@ -59,15 +60,17 @@ func TestVariables(t *testing.T) {
 	assert.Contains(t, b.Refusal("quota", "--tenant", "acne"), `no tenant "acne"`)
 	assert.Contains(t, b.With("SEATLEDGER_JSON=maybe").Refusal("quota"), "SEATLEDGER_JSON: ")
 
-	b = b.With("SEATLEDGER_TENANT=acme", "SEATLEDGER_PRODUCT=app", "SEATLEDGER_LICENSE_ISSUE_MAX_SEATS=7")
+	b = b.With("SEATLEDGER_TENANT=acme", "SEATLEDGER_LICENSE_ISSUE_PRODUCT=app", "SEATLEDGER_LICENSE_ISSUE_MAX_SEATS=7")
 	issued := testkit.Response{T: t, Body: b.With("SEATLEDGER_JSON=true").Output("license", "issue")}
 	assert.Equal(t, 7, issued.Int("max_seats"))
 	assert.Equal(t, 2, b.JSON("license", "issue", "--max-seats", "2").Int("max_seats"), "a flag beats its variable")
 	assert.Empty(t, b.JSON("license", "list", "--tenant", "other").List("licenses"))
+	assert.Empty(t, b.JSON("--tenant", "other", "license", "list").List("licenses"))
 
 	// These were exported for some other program.
 	first := b.JSON("credential", "create", "--kind", "kiwicodes")
 	b = b.With("SEATLEDGER_SECRET="+first.Text("secret"), "SEATLEDGER_KEY=nothing", "SEATLEDGER_HELP=x")
 	assert.NotEqual(t, first.Text("secret"), b.JSON("credential", "rotate", first.Text("id")).Text("secret"))
 	assert.Len(t, b.JSON("license", "list").List("licenses"), 2)
+	assert.Contains(t, b.With("SEATLEDGER_ROLE=owner").Refusal("member", "invite", "desk@example.com", "--name", "Test Desk"), `"role" not set`)
 }

@@ -17,7 +17,7 @@ func TestMemberCommands(t *testing.T) {
 	assert.Contains(t, b.Run("tenant", "create", "acme").Stderr, "seatledger member link --tenant acme")
 	server := b.Serve()
 	link := func(args ...string) string {
-		path, ok := strings.CutPrefix(strings.TrimSpace(b.Output(append(args, "--url", server.URL+"/")...)), server.URL)
+		path, ok := strings.CutPrefix(strings.TrimSpace(b.Output(append(args, "--server-url", server.URL+"/")...)), server.URL)
 		require.True(t, ok, path)
 		return path
 	}
@@ -25,10 +25,10 @@ func TestMemberCommands(t *testing.T) {
 	assert.Contains(t, b.Refusal("member", "link"), "give the EMAIL")
 
 	invite := []string{"member", "invite", "desk@example.com", "--name", "Test Desk", "--role", "analyst"}
-	assert.Contains(t, b.Refusal(append(invite, "--url", "example.com")...), "--url must be")
+	assert.Contains(t, b.Refusal(append(invite, "--server-url", "example.com")...), "--server-url must be")
 	server.Get(link(invite...)).Expect(http.StatusOK)
-	assert.Contains(t, b.Refusal("member", "role", "desk@example.com", "boss"), "ROLE must be")
-	b.Output("member", "role", "Desk@Example.com", "support")
+	assert.Contains(t, b.Refusal("member", "update", "desk@example.com", "--role", "boss"), "--role must be")
+	b.Output("member", "update", "Desk@Example.com", "--role", "support")
 	assert.Regexp(t, `desk@example.com +Test Desk +support +member/2 `, b.Output("member", "list"))
 	server.Get(link("member", "link", "desk@example.com")).Expect(http.StatusOK)
 	b.Output("member", "remove", "desk@example.com")

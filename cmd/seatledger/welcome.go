@@ -26,7 +26,7 @@ The token and the secret are shown only this once.
   Master key         in {{.KeyPlace}}; back it up, as the database is useless without it
 
 Open this link to choose a password and enter the dashboard. It works once, within {{.LinkHours}} hours;
-for another, run: seatledger member link --url {{.URL}}
+for another, run: seatledger member link --server-url {{.URL}}
 
   {{.URL}}{{.Link}}
 

@@ -26,10 +26,9 @@ type app struct {
 	json   bool
 }
 
-// AddCommands adds the commands to root, along with --tenant and --json. version is empty unless the linker set it.
+// AddCommands adds the commands to root, along with --json. version is empty unless the linker set it.
 func AddCommands(root *cobra.Command, open Opener, version string) {
 	a := &app{open: open}
-	root.PersistentFlags().StringVar(&a.tenant, "tenant", "", "the tenant's `slug`; needed only if there are several")
 	root.PersistentFlags().BoolVar(&a.json, "json", false, "print JSON instead of tables")
 	license := a.group("license", "Issue and manage licenses and their seats", licenseCommands())
 	license.AddCommand(a.verifyTokenCommand())
@@ -56,6 +55,7 @@ func AddCommands(root *cobra.Command, open Opener, version string) {
 		a.backupCommand(), a.restoreCommand(),
 		a.versionCommand(version),
 	)
+	root.CompletionOptions.DisableNoDescFlag = true
 	root.InitDefaultCompletionCmd()
 	for _, cmd := range root.Commands() {
 		if !cmd.Runnable() {
@@ -70,7 +70,9 @@ type command struct {
 	use         string
 	short, long string
 	fields      []field
-	run         func(s *session, args []string) error
+	// noTenant leaves out --tenant, which the command would ignore.
+	noTenant bool
+	run      func(s *session, args []string) error
 }
 
 // build returns a command to which flags of any other sort can be added.
@@ -84,6 +86,9 @@ func (a *app) build(c command) *cobra.Command {
 			}
 			return errors.Join(explainInterruption(cmd.Context(), c.run(s, args)), s.close())
 		},
+	}
+	if !c.noTenant {
+		cmd.Flags().StringVar(&a.tenant, "tenant", "", "the tenant's `slug`; needed only if there are several")
 	}
 	for _, f := range c.fields {
 		f.addTo(cmd)

@@ -14,7 +14,7 @@ func exportCommand() command {
 			outputField,
 			{path: "format", usage: "`format`: ndjson, csv or parquet (default: by the file's ending, else ndjson)"},
 			{path: "after", kind: number, usage: "only events after this `position`"},
-			{path: "to", kind: number, usage: "only events up to and including this `position`"},
+			{path: "to", flag: "through", kind: number, usage: "only events up to and including this `position`"},
 			{path: "personal", kind: toggle, usage: "add the personal data that is stored beside the events"},
 		},
 		run: export,

@@ -36,6 +36,8 @@ type field struct {
 	// flag defaults to the last step of the path, as in "monthly-calls".
 	flag     string
 	required bool
+	// setting is for a value that stays the same from one run to the next. Its variable need not name the command.
+	setting bool
 }
 
 var reasonField = field{path: "reason", usage: "`text` that is kept with the event"}
@@ -49,9 +51,12 @@ func (f field) name() string {
 
 func (f field) addTo(cmd *cobra.Command) {
 	flags, name, usage := cmd.Flags(), f.name(), f.usage
-	annotation := scoped
+	annotations := map[string][]string{}
+	if !f.setting {
+		annotations[scoped] = []string{"true"}
+	}
 	if f.required {
-		annotation, usage = cobra.BashCompOneRequiredFlag, usage+" (required)"
+		annotations[cobra.BashCompOneRequiredFlag], usage = []string{"true"}, usage+" (required)"
 	}
 	switch f.kind {
 	case number:
@@ -67,7 +72,7 @@ func (f field) addTo(cmd *cobra.Command) {
 	case text, limit:
 		flags.String(name, "", usage)
 	}
-	flags.Lookup(name).Annotations = map[string][]string{annotation: {"true"}}
+	flags.Lookup(name).Annotations = annotations
 }
 
 func (f field) value(v pflag.Value) any {

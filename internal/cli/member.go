@@ -12,9 +12,12 @@ import (
 	"github.com/seatledger/seatledger/internal/signin"
 )
 
-const defaultServerURL = "http://127.0.0.1:8080"
+const (
+	defaultServerURL = "http://127.0.0.1:8080"
+	roleUsage        = "`role`: owner, support or analyst"
+)
 
-var serverURLField = field{path: "url", usage: "the `address` at which the member reaches the server (default " + defaultServerURL + ")"}
+var serverURLField = field{path: "server_url", setting: true, usage: "the `address` at which the member reaches the server (default " + defaultServerURL + ")"}
 
 var memberColumns = []column{{"EMAIL", at("email")}, {"NAME", at("name")}, {"ROLE", at("role")}, {"ACTOR", at("actor")}, {"INVITED", at("invited_at")}}
 
@@ -24,7 +27,7 @@ func memberCommands() []command {
 			use: "invite EMAIL", short: "Add a member, and print the link with which they set their password",
 			fields: []field{
 				{path: "name", required: true, usage: "`name` to show beside what they do"},
-				{path: "role", required: true, usage: "`role`: owner, support or analyst"},
+				{path: "role", required: true, usage: roleUsage},
 				serverURLField,
 			},
 			run: func(s *session, args []string) error { return s.printLink("/members", s.body().with("email", args[0])) },
@@ -34,10 +37,9 @@ func memberCommands() []command {
 			run: func(s *session, _ []string) error { return s.list("members", memberColumns) },
 		},
 		{
-			use: "role EMAIL ROLE", short: "Make a member an owner, support or an analyst",
-			run: onMember(func(s *session, path string, args []string) error {
-				return s.show(patch, path, object{"role": args[1]})
-			}),
+			use: "update EMAIL", short: "Change a member's role",
+			fields: []field{{path: "role", usage: roleUsage}},
+			run:    onMember(func(s *session, path string, _ []string) error { return s.update(path) }),
 		},
 		{
 			use: "remove EMAIL", short: "Remove a member, and end their sessions",
@@ -83,7 +85,7 @@ func (s *session) printLink(path string, body object) error {
 	server, _ := s.body()[serverURLField.path].(string)
 	server = strings.TrimRight(cmp.Or(server, defaultServerURL), "/")
 	if u, err := url.Parse(server); err != nil || u.Host == "" || server != "http://"+u.Host && server != "https://"+u.Host {
-		return errors.New("--url must be a scheme and a host, such as https://licenses.example.com")
+		return errors.New("--server-url must be a scheme and a host, such as https://licenses.example.com")
 	}
 	answer, err := s.call(post, path, body)
 	if err != nil {

@@ -51,7 +51,7 @@ func checkOut(s *session, license string, device []string) error {
 func (a *app) verifyTokenCommand() *cobra.Command {
 	cmd := a.build(command{
 		use: "verify-token TOKEN|FILE", short: "Check an offline token, with no database and no network",
-		long: "It prints what the token says, or exits 1 with the cause.",
+		long: "It prints what the token says, or exits 1 with the cause.", noTenant: true,
 		fields: []field{
 			{path: "jwks", required: true, usage: "`file` with the public keys, from: seatledger signing-key jwks"},
 			{path: "device", usage: "refuse a token that is not for the device with this `id`"},

@@ -14,10 +14,10 @@ var tenantFields = []field{
 	{path: "limits.max_licenses", kind: limit, usage: "greatest `number` of licenses, or none"},
 	{path: "limits.max_customers", kind: limit, usage: "greatest `number` of customers, or none"},
 	{path: "limits.rate_limiting", kind: toggle, usage: "apply the per-minute limits; =false lifts them all"},
-	{path: "limits.kodester_per_minute", kind: number, usage: "Kodester calls a minute"},
-	{path: "limits.licentra_per_minute", kind: number, usage: "Licentra calls a minute"},
-	{path: "limits.chiave_per_minute", kind: number, usage: "Chiave calls a minute"},
-	{path: "limits.guesses_per_minute", kind: number, usage: "unknown keys a minute"},
+	{path: "limits.kodester_per_minute", kind: number, usage: "Kodester calls a minute for each API key"},
+	{path: "limits.licentra_per_minute", kind: number, usage: "Licentra calls a minute from one address"},
+	{path: "limits.chiave_per_minute", kind: number, usage: "Chiave calls a minute from one address"},
+	{path: "limits.guesses_per_minute", kind: number, usage: "unknown license keys a minute from one address"},
 }
 
 var tenantColumns = []column{
@@ -28,7 +28,7 @@ var tenantColumns = []column{
 func tenantCommands() []command {
 	return []command{
 		{
-			use: "create SLUG", short: "Create a tenant and its owner's token", fields: tenantFields,
+			use: "create SLUG", short: "Create a tenant and its owner's token", fields: tenantFields, noTenant: true,
 			run: func(s *session, args []string) error {
 				err := s.printSecrets(s.call(post, "/tenants", s.body().with("slug", args[0])))
 				if err == nil {
@@ -38,7 +38,7 @@ func tenantCommands() []command {
 			},
 		},
 		{
-			use: "list", short: "List the tenants", fields: pagingFields,
+			use: "list", short: "List the tenants", fields: pagingFields, noTenant: true,
 			run: func(s *session, _ []string) error { return s.list("tenants", tenantColumns) },
 		},
 		{

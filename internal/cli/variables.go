@@ -21,11 +21,7 @@ func ReadVariables(cmd *cobra.Command, _ []string) (err error) {
 		if f.Changed || f.Name == "help" || err != nil {
 			return
 		}
-		names := []string{variable(cmd.CommandPath(), f.Name)}
-		if f.Annotations[scoped] == nil {
-			names = append(names, variable(cmd.Root().Name(), f.Name))
-		}
-		for _, name := range names {
+		for _, name := range Variables(cmd, f) {
 			if value := os.Getenv(name); value != "" {
 				if bad := cmd.Flags().Set(f.Name, value); bad != nil {
 					err = fmt.Errorf("%s: %w", name, bad)
@@ -35,6 +31,15 @@ func ReadVariables(cmd *cobra.Command, _ []string) (err error) {
 		}
 	})
 	return err
+}
+
+// Variables names those that can set a command's flag. The first that has a value wins.
+func Variables(cmd *cobra.Command, f *pflag.Flag) []string {
+	names := []string{variable(cmd.CommandPath(), f.Name)}
+	if f.Annotations[scoped] == nil {
+		names = append(names, variable(cmd.Root().Name(), f.Name))
+	}
+	return names
 }
 
 func variable(scope, flag string) string {
