@@ -96,4 +96,9 @@ func TestDemoBesideAServer(t *testing.T) {
 	assert.NotEmpty(t, api.Get("/seats?product=renderer").List("seats"))
 	assert.Contains(t, b.Output("verify", "--tenant", "demo"), "Intact")
 	b.Output("rebuild", "--check")
+
+	assert.Equal(t, "acme", b.JSON("tenant", "show").Text("slug"), "a demo is no reason to ask for --tenant")
+	assert.Equal(t, b.JSON("verify", "--tenant", "acme").Int("events"), b.JSON("verify").Int("events"))
+	b.Output("tenant", "create", "other")
+	assert.Contains(t, b.Refusal("quota"), "one of: acme, demo, other")
 }

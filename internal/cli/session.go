@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"log/slog"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -50,7 +51,7 @@ func (a *app) connect(cmd *cobra.Command, fields []field) (*session, error) {
 // tenantsNamed bounds the list in an error.
 const tenantsNamed = 20
 
-// account is the tenant that --tenant names, or else the only one.
+// account is the tenant that --tenant names, or else the only one. A demo beside it does not count, or trying one would break every script.
 func (s *session) account() (projections.Account, error) {
 	if s.chosen != nil {
 		return *s.chosen, nil
@@ -68,6 +69,10 @@ func (s *session) account() (projections.Account, error) {
 		problem = fmt.Sprintf("there is no tenant %q", s.tenant)
 	}
 	accounts, err := s.ledger.Read().Tenants(s.ctx, "", tenantsNamed+1)
+	vendors := slices.DeleteFunc(slices.Clone(accounts), func(a projections.Account) bool { return a.Catalog.Tenant.Simulated })
+	if s.tenant == "" && len(vendors) == 1 && len(accounts) <= tenantsNamed {
+		accounts = vendors
+	}
 	switch {
 	case err != nil:
 		return projections.Account{}, err

@@ -49,10 +49,17 @@ func verifyStored(s *session, _ []string) (err error) {
 	if err != nil {
 		return err
 	}
+	tenant := logs[0].Tenant
 	if len(logs) > 1 {
-		return chooseAmong("there are several tenants", logs)
+		// Only the projections can tell which are demos, and they may be gone.
+		account, err := s.account()
+		if err != nil {
+			return chooseAmong("there are several tenants", logs)
+		}
+		tenant = account.Tenant
+		s.note("Tenant: %s.", account.Catalog.Tenant.Slug)
 	}
-	audit, err := showingProgress(s, "Verifying", func() (projections.Audit, error) { return s.ledger.Read().Verify(s.ctx, logs[0].Tenant, kept) })
+	audit, err := showingProgress(s, "Verifying", func() (projections.Audit, error) { return s.ledger.Read().Verify(s.ctx, tenant, kept) })
 	if err != nil {
 		return err
 	}
