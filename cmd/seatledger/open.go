@@ -53,6 +53,8 @@ type storage struct {
 	local *localpg.Server
 	// keyPath is the file that holds the master key, unless a variable does.
 	keyPath string
+	// newKey is whether that file has just been made.
+	newKey bool
 }
 
 func (s *settings) open(ctx context.Context, logger *slog.Logger) (*storage, error) {
@@ -64,7 +66,7 @@ func (s *settings) open(ctx context.Context, logger *slog.Logger) (*storage, err
 	if err != nil {
 		return nil, err
 	}
-	st, url := &storage{keyPath: keyPath}, s.databaseURL
+	st, url := &storage{keyPath: keyPath, newKey: created}, s.databaseURL
 	if url == "" {
 		dir, err := s.folder()
 		if err == nil {
@@ -100,6 +102,9 @@ func (s *settings) openDatabase(ctx context.Context, logger *slog.Logger) (*data
 	st, err := s.open(ctx, logger)
 	if err != nil {
 		return nil, nil, err
+	}
+	if st.newKey {
+		logger.Warn("set up a new database; back up its master key, as it is useless without that", "key", st.keyPath)
 	}
 	return st.DB, st.close, nil
 }

@@ -66,6 +66,13 @@ func TestFirstStart(t *testing.T) {
 	assert.NoFileExists(t, b.PostgresPIDFile())
 }
 
+func TestACommandSaysThatItMadeAMasterKey(t *testing.T) {
+	t.Parallel()
+	b := testkit.NewBinary(t).With("SEATLEDGER_MASTER_KEY=")
+	assert.Contains(t, b.Run("tenant", "create", "acme").Stderr, filepath.Join(b.DataDir, "master.key"))
+	assert.Empty(t, b.Run("tenant", "list").Stderr)
+}
+
 func TestKillLosesNothingAcknowledged(t *testing.T) {
 	t.Parallel()
 	b := testkit.NewPrivateBinary(t)

@@ -85,7 +85,7 @@ func (f *serveFlags) serve(ctx context.Context, s *settings, out io.Writer) (err
 		return err
 	}
 	url := baseURL(listener, tlsConfig != nil)
-	if err := welcome(ctx, out, ledger, st, url, tokenPath); err != nil {
+	if err := welcome(ctx, out, ledger, st, site{URL: url, Command: s.command(), TokenPath: tokenPath}); err != nil {
 		return err
 	}
 

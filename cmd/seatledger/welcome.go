@@ -5,6 +5,9 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"os"
+	"regexp"
+	"strings"
 	"text/template"
 
 	"github.com/seatledger/seatledger/commands"
@@ -22,11 +25,11 @@ The token and the secret are shown only this once.
   License key        {{.License.License.Key}}  ({{.License.License.MaxSeats}} floating seats)
   Kiwicodes API key  {{.Kiwicodes.APIKey}}
   Kiwicodes secret   {{.Kiwicodes.Secret}}
-  Operator token     in {{.TokenPlace}}
+  Operator token     in {{or .TokenPath "SEATLEDGER_OPERATOR_TOKEN"}}
   Master key         in {{.KeyPlace}}; back it up, as the database is useless without it
 
 Open this link to choose a password and enter the dashboard. It works once, within {{.LinkHours}} hours;
-for another, run: seatledger member link --server-url {{.URL}}
+for another, run: {{.Command}} member link --server-url {{.URL}}
 
   {{.URL}}{{.Link}}
 
@@ -34,23 +37,25 @@ Paste this into another terminal to activate a seat:
 
   DATE=$(LC_ALL=C date -u '+%a, %d %b %Y %H:%M:%S GMT')
   SIG=$(printf 'kiwicodes-license\ndate: %s' "$DATE" | openssl dgst -sha256 -hmac '{{.Kiwicodes.Secret}}' -binary | openssl base64)
-  curl -s {{.URL}}/api/v2/license/activate -H "Date: $DATE" \
+  curl -sS -w '\n' {{.URL}}/api/v2/license/activate -H "Date: $DATE" \
     -H "Authorization: algorithm=\"hmac-sha256\",headers=\"date\",signature=\"$SIG\",apikey=\"{{.Kiwicodes.APIKey}}\"" \
     -d '{"licenseKey":"{{.License.License.Key}}","productCode":"{{.License.Product.Slug}}","hardwareId":"my-laptop"}'
 
-Then see it on record with: seatledger events
+Then see it on record with: {{.Command}} events
 
 `))
 
 // welcome gives an empty private database something to try. A database given
 // by URL is left empty, since that server's output is likely kept in a log.
-func welcome(ctx context.Context, out io.Writer, ledger *commands.Ledger, st *storage, url, tokenPath string) error {
+func welcome(ctx context.Context, out io.Writer, ledger *commands.Ledger, st *storage, at site) error {
 	tenants, err := ledger.Read().Tenants(ctx, "", 1)
 	if err != nil || len(tenants) > 0 {
 		return err
 	}
+	keyPlace := cmp.Or(st.keyPath, "SEATLEDGER_MASTER_KEY")
 	if st.local == nil {
-		_, err := fmt.Fprintln(out, "The database has no tenant yet. Create one with: seatledger tenant create SLUG")
+		_, err := fmt.Fprintf(out, "The database has no tenant yet. Create one with: seatledger tenant create SLUG\n"+
+			"That needs the same --database-url and master key. The key is in %s; back it up.\n", keyPlace)
 		return err
 	}
 	// Once begun it must finish, or the credentials would be lost.
@@ -58,15 +63,39 @@ func welcome(ctx context.Context, out io.Writer, ledger *commands.Ledger, st *st
 	if err != nil {
 		return fmt.Errorf("create the first tenant: %w", err)
 	}
-	first.URL, first.TokenPlace, first.KeyPlace = url, cmp.Or(tokenPath, "SEATLEDGER_OPERATOR_TOKEN"), cmp.Or(st.keyPath, "SEATLEDGER_MASTER_KEY")
+	first.site, first.KeyPlace = at, keyPlace
 	return welcomeText.Execute(out, first)
 }
 
+// site is how to reach this installation. TokenPath is empty if a variable holds the operator token.
+type site struct {
+	URL, Command, TokenPath string
+}
+
+// command is what runs this program on the same data folder in another terminal. After make run, it is not on the PATH.
+func (s *settings) command() string {
+	command := shellWord(os.Args[0])
+	if dir, err := s.folder(); err == nil && s.dataDir != "" {
+		command += " --data-dir " + shellWord(dir)
+	}
+	return command
+}
+
+var plainWord = regexp.MustCompile(`^[\w./-]+$`)
+
+func shellWord(text string) string {
+	if plainWord.MatchString(text) {
+		return text
+	}
+	return "'" + strings.ReplaceAll(text, "'", `'\''`) + "'"
+}
+
 type firstTenant struct {
-	Tenant                    commands.NewTenant
-	Kiwicodes                 commands.Secrets
-	License                   domain.View
-	URL, TokenPlace, KeyPlace string
+	site
+	Tenant    commands.NewTenant
+	Kiwicodes commands.Secrets
+	License   domain.View
+	KeyPlace  string
 	// Link is the path of the first owner's link.
 	Link      string
 	LinkHours float64
