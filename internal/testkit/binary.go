@@ -75,6 +75,8 @@ type Binary struct {
 	T       testing.TB
 	Path    string
 	DataDir string
+	// WorkDir is where programs run. It defaults to the test's own folder.
+	WorkDir string
 	env     []string
 }
 
@@ -88,13 +90,19 @@ func NewBinary(t testing.TB) Binary {
 // NewPrivateBinary returns the program as on a fresh machine, where it makes its own secrets and PostgreSQL. That takes seconds.
 func NewPrivateBinary(t testing.TB) Binary {
 	t.Helper()
+	return NewPrivateBinaryIn(t, filepath.Join(t.TempDir(), "data"))
+}
+
+// NewPrivateBinaryIn is [NewPrivateBinary] with a given data folder.
+func NewPrivateBinaryIn(t testing.TB, dataDir string) Binary {
+	t.Helper()
 	path, err := buildBinary()
 	require.NoError(t, err)
 	// The developer's own settings must not lead a test to a real database.
 	env := slices.DeleteFunc(os.Environ(), func(v string) bool {
 		return strings.HasPrefix(v, "LICENSE_AUTH__") || strings.HasPrefix(v, "SEATLEDGER_") && !strings.HasPrefix(v, "SEATLEDGER_POSTGRES_")
 	})
-	b := Binary{T: t, Path: path, DataDir: filepath.Join(t.TempDir(), "data"), env: env}
+	b := Binary{T: t, Path: path, DataDir: dataDir, env: env}
 	b = b.With("SEATLEDGER_DATA_DIR="+b.DataDir, "SEATLEDGER_LISTEN=127.0.0.1:0", "GORACE=atexit_sleep_ms=0")
 	t.Cleanup(func() {
 		// A killed server leaves its PostgreSQL running, and the next command to finish stops it.
@@ -175,7 +183,7 @@ func (b Binary) Start(program string, args []string) *Process {
 	b.T.Helper()
 	ctx, cancel := context.WithCancel(context.Background())
 	p := &Process{Client: NewClient(b.T, ""), cmd: exec.CommandContext(ctx, program, args...), done: make(chan struct{})}
-	p.cmd.Env, p.cmd.Stdout, p.cmd.Stderr = b.env, &p.stdout, &p.stderr
+	p.cmd.Dir, p.cmd.Env, p.cmd.Stdout, p.cmd.Stderr = b.WorkDir, b.env, &p.stdout, &p.stderr
 	p.cmd.Cancel, p.cmd.WaitDelay = func() error { return p.cmd.Process.Signal(syscall.SIGTERM) }, time.Minute
 	if err := p.cmd.Start(); err != nil {
 		cancel()
@@ -217,6 +225,9 @@ func (p *Process) Ready() *Process {
 
 // Log is what the process has written to standard error so far.
 func (p *Process) Log() string { return p.stderr.contents() }
+
+// Printed is what the process has written to standard output so far.
+func (p *Process) Printed() string { return p.stdout.contents() }
 
 func (b *logBuffer) contents() string {
 	b.Lock()
