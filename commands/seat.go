@@ -1,9 +1,7 @@
 package commands
 
 import (
-	"cmp"
 	"context"
-	"slices"
 
 	"github.com/seatledger/seatledger/domain"
 	"github.com/seatledger/seatledger/projections"
@@ -32,18 +30,17 @@ func (t *turn) onSeat(target Target, rule seatRule) (domain.Verdict, error) {
 // several licenses. The verdict is the one closest to a yes.
 func (l *Ledger) onEverySeat(ctx context.Context, call Call, target Target, rule seatRule) (domain.Verdict, error) {
 	return run(ctx, l, call, projections.Want{Licenses: []Target{target}}, func(t *turn) (domain.Verdict, error) {
-		var verdicts []domain.Verdict
-		for _, license := range t.Find(target.Ref) {
-			v, err := t.judge(license.Number, target, rule)
+		best := domain.Verdict{Refusal: domain.UnknownLicense}
+		for i, n := range t.Find(target.Ref) {
+			v, err := t.judge(n, target, rule)
 			if err != nil {
 				return v, err
 			}
-			verdicts = append(verdicts, v)
+			if i == 0 || v.Distance() < best.Distance() {
+				best = v
+			}
 		}
-		if len(verdicts) == 0 {
-			return domain.Verdict{Refusal: domain.UnknownLicense}, nil
-		}
-		return slices.MinFunc(verdicts, func(a, b domain.Verdict) int { return cmp.Compare(a.Distance(), b.Distance()) }), nil
+		return best, nil
 	})
 }
 

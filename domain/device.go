@@ -115,7 +115,7 @@ func (s *State) indexDevice(d *Device, isNew bool) {
 		index(&s.trials, trialLookup{d.TrialOf, d.match}, d.DeviceRef)
 	}
 	if d.Seat.Token != "" {
-		index(&s.licensesByName, lookup{"token", d.Seat.Token}, d.License)
+		index(&s.licensesByToken, d.Seat.Token, d.License)
 	}
 }
 

@@ -38,11 +38,6 @@ func (l *License) Delete(why Remark, seats []Device) ([]Event, error) {
 	return l.end(StatusDeleted, &LicenseDeleted{why}, why, seats)
 }
 
-// Known reports whether the request named a license that exists to clients, which a deleted one does not.
-func (v *Verdict) Known() bool {
-	return v.Refusal != UnknownLicense && v.License.Ended != StatusDeleted
-}
-
 // finality orders the final statuses: one can only give way to a later one.
 var finality = map[Status]int{StatusRevoked: 1, StatusRefunded: 2, StatusDeleted: 3}
 

@@ -185,8 +185,8 @@ func (s *State) ChangeProduct(p *Product, settings ProductSettings) ([]Event, er
 
 // rivalFor returns another product in which the key alone finds a license, or nil.
 func (s *State) rivalFor(key string, product ProductNumber) *Product {
-	for _, l := range s.Find(LicenseRef{Key: key}) {
-		if p := s.Catalog.Product(l.Product); p.Number != product && p.ByKeyAlone() {
+	for _, n := range s.named(byKey, key) {
+		if p := s.Catalog.Product(s.Licenses.rows[n].value.Product); p.Number != product && p.ByKeyAlone() {
 			return p
 		}
 	}

@@ -22,7 +22,8 @@ type State struct {
 	Payments  Table[string, Payment]
 
 	// The indexes only ever grow, so every hit is checked against its row.
-	licensesByName  map[lookup][]LicenseNumber
+	licensesByName  [licenseNames]map[string][]LicenseNumber
+	licensesByToken map[string][]LicenseNumber
 	customersByName map[lookup][]CustomerNumber
 	devicesByID     map[deviceLookup]DeviceNumber
 	devicesOf       map[LicenseNumber][]DeviceNumber
@@ -57,7 +58,6 @@ func NewState() *State { return &State{Catalog: &Catalog{}} }
 // Expect makes room in a new state for some licenses, each with a device.
 func (s *State) Expect(licenses int) {
 	s.Licenses.rows, s.Devices.rows = make(map[LicenseNumber]*row[License], licenses), make(map[DeviceRef]*row[Device], licenses)
-	s.licensesByName = make(map[lookup][]LicenseNumber, 2*licenses)
 	s.devicesByID, s.devicesOf = make(map[deviceLookup]DeviceNumber, licenses), make(map[LicenseNumber][]DeviceNumber, licenses)
 }
 

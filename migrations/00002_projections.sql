@@ -98,10 +98,12 @@ CREATE TABLE devices (
     state    json NOT NULL,
     PRIMARY KEY (tenant, license, number)
 ) WITH (fillfactor = 70);
-CREATE INDEX devices_by_id ON devices (tenant, match_id, license) WHERE match_id IS NOT NULL;
+-- Two of these hold "license + 0", and queries ask for that. Given a plain "license", the planner would
+-- take the primary key whenever most licenses have one device, and so read every seat of a large one.
+CREATE INDEX devices_by_id ON devices (tenant, match_id, (license + 0)) WHERE match_id IS NOT NULL;
 CREATE INDEX devices_by_trial ON devices (tenant, match_id) WHERE trial_of <> 0;
 CREATE INDEX devices_by_token ON devices (tenant, token) WHERE token IS NOT NULL;
-CREATE INDEX devices_due_by_license ON devices (tenant, license, due) WHERE due IS NOT NULL;
+CREATE INDEX devices_due_by_license ON devices (tenant, (license + 0), due) WHERE due IS NOT NULL;
 CREATE INDEX devices_due ON devices (due) WHERE due IS NOT NULL;
 
 CREATE TABLE blacklist (

@@ -16,7 +16,7 @@ SELECT t.slug AS tenant, p.slug AS product, l.number AS license, l.id AS license
        CASE WHEN l.standing = 'active' AND l.good_until < now() THEN 'expired' ELSE l.standing END AS status,
        l.max_seats,
        l.seats_used - (SELECT count(*) FROM devices d
-                       WHERE (d.tenant, d.license) = (l.tenant, l.number) AND d.due <= now() AND d.deadline <= now()) AS seats_used,
+                       WHERE (d.tenant, d.license + 0) = (l.tenant, l.number) AND d.due <= now() AND d.deadline <= now()) AS seats_used,
        (SELECT e.at FROM events e
         WHERE e.tenant = l.tenant AND e.stream = 'license/' || l.number AND e.type IS NOT NULL
         ORDER BY e.position LIMIT 1) AS issued_at,

@@ -27,18 +27,34 @@ type Tenant struct {
 // CatalogChanged reports whether an event has changed the catalog since it was loaded.
 func (t *Tenant) CatalogChanged() bool { return t.State.Catalog != t.catalog }
 
-func loadAs[V any](load func(*domain.State, V)) func(*domain.State, []byte) error {
-	return func(s *domain.State, data []byte) error {
-		var row V
-		if err := unmarshal(data, &row); err != nil {
-			return fmt.Errorf("read a stored %T: %w", row, err)
+// loader adds what one column holds to a state.
+type loader func(s *domain.State, data []byte) error
+
+// loadAs makes loaders of a V, or an array of them. Each has a row of its own to decode into.
+func loadAs[V any](load func(*domain.State, V)) func() loader {
+	return func() loader {
+		var row, empty V
+		return func(s *domain.State, data []byte) (err error) {
+			if data[0] == '[' {
+				var rows []V
+				err = unmarshal(data, &rows)
+				for i := range rows {
+					load(s, rows[i])
+				}
+			} else {
+				row = empty
+				err = unmarshal(data, &row)
+				load(s, row)
+			}
+			if err != nil {
+				return fmt.Errorf("read a stored %T: %w", row, err)
+			}
+			return nil
 		}
-		load(s, row)
-		return nil
 	}
 }
 
-var loaders = map[string]func(*domain.State, []byte) error{
+var loaders = map[string]func() loader{
 	"license":   loadAs((*domain.State).LoadLicense),
 	"device":    loadAs((*domain.State).LoadDevice),
 	"customer":  loadAs((*domain.State).LoadCustomer),
@@ -105,9 +121,21 @@ func (l *Loading) readTenants(rows pgx.Rows) error {
 
 func (l *Loading) readRows(rows pgx.Rows) error {
 	var id int32
-	_, err := pgx.ForEachRow(rows, []any{&id, nil, nil}, func() error {
-		if t, raw := l.tenants[TenantID(id)], rows.RawValues(); t != nil {
-			return loaders[string(raw[1])](t.State, raw[2])
+	fields := rows.FieldDescriptions()
+	targets, columns := make([]any, len(fields)), make([]loader, len(fields))
+	targets[0] = &id
+	_, err := pgx.ForEachRow(rows, targets, func() error {
+		t := l.tenants[TenantID(id)]
+		for i, data := range rows.RawValues() {
+			if t == nil || i == 0 || data == nil {
+				continue
+			}
+			if columns[i] == nil {
+				columns[i] = loaders[fields[i].Name]()
+			}
+			if err := columns[i](t.State, data); err != nil {
+				return err
+			}
 		}
 		return nil
 	})

@@ -1,60 +1,48 @@
 package projections
 
-// Every lookup takes the same arguments and yields rows of tenant, kind and
-// state. OFFSET 0 keeps each an index probe for each thing wanted.
+// Every lookup takes the same arguments. It yields the tenant, and then states or arrays
+// of them in columns named as in [loaders]. OFFSET 0 keeps each an index probe for each thing wanted.
 const eachWant = `
-	FROM unnest($1::integer[], $2::text[], $3::text[], $4::integer[]) AS w (tenant, name, device, extras)`
+	FROM (SELECT unnest($1::integer[]), unnest($2::text[]), unnest($3::text[]), unnest($4::integer[])) AS w (tenant, name, device, extras)`
 
-// statement is a lookup's SQL, and a shorter form of it for a batch that wants no extras. Starting up a branch costs more than running it.
+// statement is a lookup's SQL, and a shorter form of it for a batch that wants no extras. Starting up a subquery costs more than running it.
 type statement struct{ plain, withExtras string }
 
 // licensesSQL loads the licenses that a subquery finds, with what belongs to
 // them. The horizon is a little past any time that the heads can have shown;
 // the domain then tests each deadline exactly.
+//
+// Leases are looked for only if someone other than the wanted device holds a seat. The
+// blacklist is read even if no license is found, since an earlier command of the batch may issue it.
+// "license + 0" is how two indexes have that column, so that the primary key cannot stand in for them.
 func licensesSQL(find string) statement {
-	// The blacklist is read even if no license is found, since an earlier command of the batch may issue it.
-	const end = `
-			OFFSET 0
-		) AS r (kind, state)
-		UNION ALL
-		SELECT w.tenant, 'blacklist', b.state` + eachWant + `,
-		LATERAL (SELECT state FROM blacklist WHERE tenant = w.tenant AND match_id = w.device OFFSET 0) b
-		WHERE w.device <> ''`
-	// Leases are looked for only if someone other than the wanted device holds a seat.
-	start := `
+	const columns = `
 		WITH horizon AS MATERIALIZED (
 			SELECT greatest(max(at), coalesce($5, clock_timestamp())) + interval '100 ms' AS at
 			FROM logs WHERE tenant = ANY ($1::integer[])
 		)
-		SELECT w.tenant, r.kind, r.state` + eachWant + `,
-		LATERAL (` + find + ` OFFSET 0) AS l (number, customer, state, seats_used, trial, device)
+		SELECT w.tenant, l.state AS license, d.state AS device,
+			(SELECT state FROM blacklist WHERE tenant = w.tenant AND match_id = w.device) AS blacklist,
+			CASE WHEN l.seats_used > coalesce(d.held, false)::integer THEN to_json(ARRAY(
+				SELECT state FROM devices
+				WHERE tenant = w.tenant AND license + 0 = l.number AND due <= (SELECT at FROM horizon) AND deadline <= (SELECT at FROM horizon)
+			)) END AS device,
+			CASE WHEN l.trial THEN to_json(ARRAY(
+				SELECT state FROM devices WHERE tenant = w.tenant AND match_id = l.device AND trial_of <> 0
+			)) END AS device`
+	const extras = `,
+			CASE WHEN w.extras & 1 <> 0 THEN (SELECT state FROM customers WHERE tenant = w.tenant AND number = l.customer) END AS customer,
+			CASE WHEN w.extras & 6 <> 0 THEN to_json(ARRAY(
+				SELECT state FROM devices WHERE tenant = w.tenant AND license = l.number AND (held OR w.extras & 4 <> 0)
+			)) END AS device,
+			CASE WHEN l.device <> w.device THEN (SELECT state FROM blacklist WHERE tenant = w.tenant AND match_id = l.device) END AS blacklist,
+			CASE WHEN w.extras & 8 <> 0 THEN to_json(ARRAY(SELECT state FROM blacklist WHERE tenant = w.tenant AND site = l.device)) END AS blacklist`
+	from := eachWant + `
+		LEFT JOIN LATERAL (` + find + ` OFFSET 0) AS l (number, customer, state, seats_used, trial, device) ON true
 		LEFT JOIN LATERAL (
-			SELECT state, held FROM devices WHERE l.device <> '' AND tenant = w.tenant AND match_id = l.device AND license = l.number OFFSET 0
-		) d ON true,
-		LATERAL (
-			SELECT 'license', l.state
-			UNION ALL
-			SELECT 'device', d.state WHERE d.state IS NOT NULL
-			UNION ALL
-			SELECT 'device', state FROM devices
-			WHERE l.seats_used > coalesce(d.held, false)::integer AND tenant = w.tenant AND license = l.number
-			  AND due <= (SELECT at FROM horizon) AND deadline <= (SELECT at FROM horizon)
-			UNION ALL
-			SELECT 'device', state FROM devices
-			WHERE l.trial AND tenant = w.tenant AND match_id = l.device AND trial_of <> 0`
-	return statement{start + end, start + `
-			UNION ALL
-			SELECT 'device', state FROM devices
-			WHERE w.extras & 6 <> 0 AND tenant = w.tenant AND license = l.number AND (held OR w.extras & 4 <> 0)
-			UNION ALL
-			SELECT 'customer', state FROM customers
-			WHERE w.extras & 1 <> 0 AND tenant = w.tenant AND number = l.customer
-			UNION ALL
-			SELECT 'blacklist', state FROM blacklist
-			WHERE l.device <> w.device AND tenant = w.tenant AND match_id = l.device
-			UNION ALL
-			SELECT 'blacklist', state FROM blacklist
-			WHERE w.extras & 8 <> 0 AND tenant = w.tenant AND site = l.device` + end}
+			SELECT state, held FROM devices WHERE tenant = w.tenant AND match_id = nullif(l.device, '') AND license + 0 = l.number OFFSET 0
+		) d ON true`
+	return statement{columns + from, columns + extras + from}
 }
 
 func licensesWhere(condition string) statement {
@@ -62,7 +50,7 @@ func licensesWhere(condition string) statement {
 }
 
 func rowsSQL(kind, find string) statement {
-	return statement{plain: `SELECT w.tenant, '` + kind + `', r.state` + eachWant + `, LATERAL (` + find + ` OFFSET 0) AS r (state)`}
+	return statement{plain: `SELECT w.tenant, r.state AS ` + kind + eachWant + `, LATERAL (` + find + ` OFFSET 0) AS r (state)`}
 }
 
 // paymentChain is a wanted payment and those above it, up to the head of its group.

@@ -141,7 +141,7 @@ func (s *Store) pickStreams(ctx context.Context, tenant TenantID, f TrailFilter,
 	}
 	rows, _ := s.db.Bulk.Query(ctx, `
 		SELECT l.number, coalesce(d.number, 0)
-		FROM licenses l LEFT JOIN devices d ON (d.tenant, d.license, d.match_id) = (l.tenant, l.number, $4)
+		FROM licenses l LEFT JOIN devices d ON (d.tenant, d.license + 0, d.match_id) = (l.tenant, l.number, $4)
 		WHERE l.tenant = $1 AND ($2::bigint = 0 OR l.number = $2) AND ($3::bigint = 0 OR l.customer = $3)
 		  AND ($4 = '' OR d.match_id = $4)`, pgx.QueryExecModeExec,
 		int32(tenant), int64(license), int64(customer.Number), domain.MatchDevice(strings.TrimSpace(f.Device)))

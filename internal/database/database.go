@@ -58,7 +58,7 @@ func newPool(ctx context.Context, url string, size int32) (*pgxpool.Pool, error)
 	if err != nil {
 		return nil, fmt.Errorf("read the database URL: %w", err)
 	}
-	config.MaxConns, config.PrepareConn = size, keepUnlessReadOnly
+	config.MaxConns, config.PrepareConn, config.AfterConnect = size, keepUnlessReadOnly, useTextArray
 	if config.ConnConfig.ConnectTimeout == 0 {
 		config.ConnConfig.ConnectTimeout = connectTimeout
 	}

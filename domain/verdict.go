@@ -1,0 +1,76 @@
+package domain
+
+import (
+	"cmp"
+	"strings"
+	"time"
+)
+
+// View is a license with what belongs to it, at one moment.
+type View struct {
+	At      time.Time
+	License License
+	Product Product
+	// Customer carries the license's own addressee. It and Seats are filled
+	// only as far as the state holds them.
+	Customer Customer
+	Seats    []Device
+}
+
+// Status is the license's status at the moment of the view.
+func (v *View) Status() Status { return v.License.Status(v.At) }
+
+// View gathers a license that the state holds.
+func (s *State) View(n LicenseNumber, now time.Time) View {
+	v := s.brief(n, now)
+	v.Seats = s.Seats(n)
+	return v
+}
+
+// brief is a view without the seats, whose cost does not grow with their number.
+func (s *State) brief(n LicenseNumber, now time.Time) View {
+	l, _ := s.Licenses.Get(n)
+	c, _ := s.Customers.Get(l.Customer)
+	c.Contact = l.Addressee.or(c.Contact)
+	c.Name, c.Company = strings.TrimSpace(c.Name), strings.TrimSpace(c.Company)
+	return View{At: now, License: l, Product: *s.Catalog.Product(l.Product), Customer: c}
+}
+
+// Verdict is the answer to a client's request about a license and a device.
+type Verdict struct {
+	// View is empty when the license is unknown, and has Seats only on request.
+	View
+	Device Device
+	// Refusal is empty when the request was granted.
+	Refusal Reason
+	// WasHeld is whether the device held a seat before the request.
+	WasHeld bool
+}
+
+// Verdict reports how a request about a license left it and the device.
+func (s *State) Verdict(n LicenseNumber, before Device, refusal Reason, withSeats bool, now time.Time) Verdict {
+	v := Verdict{View: s.brief(n, now), Device: before, Refusal: refusal, WasHeld: before.Held()}
+	if after, ok := s.Devices.Get(DeviceRef{n, cmp.Or(before.Number, s.devicesByID[deviceLookup{n, before.match}])}); ok && after.match == before.match {
+		v.Device = after
+	}
+	if withSeats {
+		v.Seats = s.Seats(n)
+	}
+	return v
+}
+
+// Distance ranks the verdicts on licenses that share a key, nearest to a yes
+// first: where the device had a seat, then where it was not refused, and last a deleted license.
+func (v *Verdict) Distance() (distance int) {
+	for _, worse := range []bool{!v.WasHeld, v.License.Ended == StatusDeleted, v.Refusal != "", v.Refusal != NoSeatHeld} {
+		if distance *= 2; worse {
+			distance++
+		}
+	}
+	return distance
+}
+
+// Known reports whether the request named a license that exists to clients, which a deleted one does not.
+func (v *Verdict) Known() bool {
+	return v.Refusal != UnknownLicense && v.License.Ended != StatusDeleted
+}
