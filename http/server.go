@@ -29,6 +29,7 @@ import (
 	"github.com/seatledger/seatledger/http/internal/kodester"
 	"github.com/seatledger/seatledger/http/internal/licentra"
 	"github.com/seatledger/seatledger/http/internal/native"
+	"github.com/seatledger/seatledger/http/internal/openapi"
 	"github.com/seatledger/seatledger/http/internal/portal"
 	"github.com/seatledger/seatledger/http/internal/stripe"
 	"github.com/seatledger/seatledger/http/internal/wire"
@@ -89,6 +90,7 @@ func New(ledger *commands.Ledger, config Config) (*Server, error) {
 		dashboard.New(ledger, exporter, feeds, proxies),
 		portal.New(ledger, guesses),
 		client.New(ledger, guesses, management.Refuse),
+		openapi.New(management.Refuse),
 		management,
 	}
 

@@ -1,0 +1,462 @@
+x-every-operation:
+  tags: [Licenses]
+  security: [{TenantToken: []}]
+  responses:
+    "400": {$ref: "#/components/responses/BadRequest"}
+    "401": {$ref: "#/components/responses/Unauthorized"}
+    "500": {$ref: "#/components/responses/Fault"}
+    "503": {$ref: "#/components/responses/Unavailable"}
+
+paths:
+  /ledger/v1/licenses:
+    post:
+      operationId: issueLicense
+      summary: Issue a license
+      x-least-role: support
+      parameters:
+        - $ref: "#/components/parameters/IdempotencyKey"
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: {$ref: "#/components/schemas/NewLicense"}
+      responses:
+        "201":
+          description: The license.
+          headers:
+            Idempotent-Replayed: {$ref: "#/components/headers/IdempotentReplayed"}
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/License"}
+        "403": {$ref: "#/components/responses/Forbidden"}
+        "409": {$ref: "#/components/responses/Conflict"}
+        "413": {$ref: "#/components/responses/TooLarge"}
+        "422": {$ref: "#/components/responses/Invalid"}
+    get:
+      operationId: listLicenses
+      summary: List licenses
+      x-least-role: analyst
+      description: An analyst cannot filter by `key`, `email` or `device`.
+      parameters:
+        - name: key
+          in: query
+          schema: {type: string}
+        - name: email
+          in: query
+          description: The customer's.
+          schema: {type: string}
+        - name: device
+          in: query
+          schema: {type: string}
+        - name: customer
+          in: query
+          schema: {type: string, format: uuid}
+        - name: status
+          in: query
+          schema: {$ref: "#/components/schemas/LicenseStatus"}
+        - $ref: "#/components/parameters/ByProduct"
+        - $ref: "#/components/parameters/After"
+        - $ref: "#/components/parameters/Limit"
+      responses:
+        "200":
+          description: A page of licenses, by number.
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/LicensePage"}
+        "403": {$ref: "#/components/responses/Forbidden"}
+        "422": {$ref: "#/components/responses/Invalid"}
+  /ledger/v1/licenses/batch:
+    post:
+      operationId: issueLicenses
+      summary: Issue many licenses with the same terms, all or none
+      x-least-role: support
+      parameters:
+        - $ref: "#/components/parameters/IdempotencyKey"
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: {$ref: "#/components/schemas/NewLicenses"}
+      responses:
+        "201":
+          description: All the new licenses, in one page.
+          headers:
+            Idempotent-Replayed: {$ref: "#/components/headers/IdempotentReplayed"}
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/LicensePage"}
+        "403": {$ref: "#/components/responses/Forbidden"}
+        "409": {$ref: "#/components/responses/Conflict"}
+        "413": {$ref: "#/components/responses/TooLarge"}
+        "422": {$ref: "#/components/responses/Invalid"}
+  /ledger/v1/licenses/{id}:
+    parameters:
+      - $ref: "#/components/parameters/LicenseID"
+    get:
+      operationId: getLicense
+      summary: Read a license as it is, or as it was
+      x-least-role: analyst
+      parameters:
+        - $ref: "#/components/parameters/AsOf"
+        - $ref: "#/components/parameters/Zone"
+      responses:
+        "200":
+          description: The license.
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/LicenseAsOf"}
+        "404": {$ref: "#/components/responses/NotFound"}
+        "422": {$ref: "#/components/responses/Invalid"}
+    patch:
+      operationId: updateLicense
+      summary: Change a license's terms
+      x-least-role: support
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: {$ref: "#/components/schemas/LicenseChange"}
+      responses:
+        "200":
+          description: The license.
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/License"}
+        "403": {$ref: "#/components/responses/Forbidden"}
+        "404": {$ref: "#/components/responses/NotFound"}
+        "409": {$ref: "#/components/responses/Conflict"}
+        "413": {$ref: "#/components/responses/TooLarge"}
+        "422": {$ref: "#/components/responses/Invalid"}
+    delete:
+      operationId: deleteLicense
+      summary: Delete a license, and release its seats
+      x-least-role: support
+      description: It keeps its key and its history.
+      parameters:
+        - $ref: "#/components/parameters/Reason"
+      responses:
+        "200":
+          description: The deleted license.
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/License"}
+        "403": {$ref: "#/components/responses/Forbidden"}
+        "404": {$ref: "#/components/responses/NotFound"}
+        "413": {$ref: "#/components/responses/TooLarge"}
+        "422": {$ref: "#/components/responses/Invalid"}
+  /ledger/v1/licenses/{id}/suspend:
+    parameters:
+      - $ref: "#/components/parameters/LicenseID"
+    post:
+      operationId: suspendLicense
+      summary: Suspend a license
+      x-least-role: support
+      description: Its seats stay held, but stop working.
+      parameters:
+        - $ref: "#/components/parameters/IdempotencyKey"
+      requestBody:
+        content:
+          application/json:
+            schema: {$ref: "#/components/schemas/Remark"}
+      responses: &acted
+        "200":
+          description: The license.
+          headers:
+            Idempotent-Replayed: {$ref: "#/components/headers/IdempotentReplayed"}
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/License"}
+        "403": {$ref: "#/components/responses/Forbidden"}
+        "404": {$ref: "#/components/responses/NotFound"}
+        "409": {$ref: "#/components/responses/Conflict"}
+        "413": {$ref: "#/components/responses/TooLarge"}
+        "422": {$ref: "#/components/responses/Invalid"}
+  /ledger/v1/licenses/{id}/resume:
+    parameters:
+      - $ref: "#/components/parameters/LicenseID"
+    post:
+      operationId: resumeLicense
+      summary: Lift a suspension
+      x-least-role: support
+      parameters:
+        - $ref: "#/components/parameters/IdempotencyKey"
+      requestBody:
+        content:
+          application/json:
+            schema: {$ref: "#/components/schemas/Resumption"}
+      responses: *acted
+  /ledger/v1/licenses/{id}/renew:
+    parameters:
+      - $ref: "#/components/parameters/LicenseID"
+    post:
+      operationId: renewLicense
+      summary: Extend a license
+      x-least-role: support
+      description: A license that never expires is 409.
+      parameters:
+        - $ref: "#/components/parameters/IdempotencyKey"
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: {$ref: "#/components/schemas/Renewal"}
+      responses: *acted
+  /ledger/v1/licenses/{id}/revoke:
+    parameters:
+      - $ref: "#/components/parameters/LicenseID"
+    post:
+      operationId: revokeLicense
+      summary: Revoke a license for good, and release its seats
+      x-least-role: support
+      parameters:
+        - $ref: "#/components/parameters/IdempotencyKey"
+      requestBody:
+        content:
+          application/json:
+            schema: {$ref: "#/components/schemas/Remark"}
+      responses: *acted
+  /ledger/v1/licenses/{id}/refund:
+    parameters:
+      - $ref: "#/components/parameters/LicenseID"
+    post:
+      operationId: refundLicense
+      summary: Mark a license as refunded for good, and release its seats
+      x-least-role: support
+      parameters:
+        - $ref: "#/components/parameters/IdempotencyKey"
+      requestBody:
+        content:
+          application/json:
+            schema: {$ref: "#/components/schemas/Remark"}
+      responses: *acted
+
+components:
+  parameters:
+    LicenseID:
+      name: id
+      in: path
+      required: true
+      description: The license's `id`.
+      schema: {type: string, format: uuid}
+
+  schemas:
+    LicenseStatus: {type: string, enum: [active, suspended, expired, revoked, refunded, deleted]}
+    SuspensionCause: {type: string, enum: [manual, abuse, payment_failed, cancelled, dispute]}
+    License:
+      description: >-
+        `LicenseTerms` says what each term means. An analyst gets no key, purchase code or free text, and empty free text is left
+        out.
+      type: object
+      required: [id, number, product, status, suspensions, max_seats, seats_used, seats, floating, device_lock, fixed_devices, expires_at,
+        term_days, started_at, grace_days, in_grace, trial, entitlements, own_entitlements, meters, support_expires_at, tier, license_type,
+        customer, created_at, updated_at]
+      properties:
+        id: {type: string, format: uuid}
+        number: {type: integer, format: int64}
+        key: {type: string}
+        purchase_code: {type: string}
+        product: {$ref: "#/components/schemas/Slug"}
+        status: {$ref: "#/components/schemas/LicenseStatus"}
+        suspensions: {type: array, items: {$ref: "#/components/schemas/SuspensionCause"}}
+        max_seats: {type: integer}
+        seats_used: {type: integer}
+        seats:
+          description: Those that are held.
+          type: array
+          items: {$ref: "#/components/schemas/Seat"}
+        floating: {type: boolean}
+        device_lock: {type: boolean}
+        fixed_devices: {type: boolean}
+        expires_at: {type: string, format: date-time, nullable: true}
+        term_days: {type: integer}
+        started_at:
+          description: When first use began a term in days.
+          type: string
+          format: date-time
+          nullable: true
+        grace_days: {type: integer}
+        in_grace: {type: boolean}
+        trial: {type: boolean}
+        entitlements:
+          description: Its own and its product's.
+          type: array
+          items: {type: string}
+        own_entitlements: {$ref: "#/components/schemas/Entitlements"}
+        meters: {type: object, additionalProperties: {$ref: "#/components/schemas/Meter"}}
+        support_expires_at: {type: string, format: date-time, nullable: true}
+        tier: {type: string, nullable: true}
+        license_type: {type: string, nullable: true}
+        customer: {type: object, allOf: [{$ref: "#/components/schemas/Customer"}], nullable: true}
+        note: {type: string}
+        user_data1: {type: string}
+        user_data2: {type: string}
+        created_at: {type: string, format: date-time}
+        updated_at: {type: string, format: date-time}
+    LicenseAsOf:
+      description: A license. It has `as_of` if the request had.
+      allOf:
+        - $ref: "#/components/schemas/License"
+        - type: object
+          properties:
+            as_of: {$ref: "#/components/schemas/Moment"}
+    LicensePage:
+      type: object
+      required: [licenses, next]
+      properties:
+        licenses: {type: array, items: {$ref: "#/components/schemas/License"}}
+        next:
+          description: Pass it as `after`. Null on the last page.
+          type: integer
+          format: int64
+          nullable: true
+    MeterPeriod:
+      description: How often a meter starts afresh, by the UTC calendar.
+      type: string
+      enum: [day, month, year, never]
+    Meter:
+      type: object
+      required: [limit, period, overage, used, overage_used, remaining, resets_at]
+      properties:
+        limit: {type: integer, format: int64}
+        period: {$ref: "#/components/schemas/MeterPeriod"}
+        overage:
+          description: How far past the limit it may go.
+          type: integer
+          format: int64
+        used: {type: integer, format: int64}
+        overage_used: {type: integer, format: int64}
+        remaining:
+          description: Includes the overage.
+          type: integer
+          format: int64
+        resets_at: {type: string, format: date-time, nullable: true}
+    MeterTerms:
+      description: With no `period`, the meter never starts afresh.
+      type: object
+      required: [limit]
+      properties:
+        limit: {type: integer, format: int64, minimum: 0, maximum: 1000000000000}
+        period: {$ref: "#/components/schemas/MeterPeriod"}
+        overage:
+          description: How far past the limit it may go. True is the most.
+          oneOf:
+            - {type: integer, format: int64, minimum: 0, maximum: 1000000000000}
+            - {type: boolean}
+    Expiry:
+      description: A time, a date or `never`. A time with no zone is in UTC, and a date lasts through that day. It may be in the past.
+      type: string
+    LicenseTerms:
+      type: object
+      properties:
+        max_seats:
+          description: At first 1. Lowering it keeps the holders and admits nobody new.
+          type: integer
+          minimum: 0
+          maximum: 2147483647
+        floating:
+          description: Seats lapse without heartbeats.
+          type: boolean
+        device_lock:
+          description: A Licentra validation takes a seat.
+          type: boolean
+        fixed_devices:
+          description: Only staff give out seats.
+          type: boolean
+        expires_at: {$ref: "#/components/schemas/Expiry"}
+        support_expires_at: {$ref: "#/components/schemas/Expiry"}
+        term_days:
+          description: Sets `expires_at` at first use.
+          type: integer
+          minimum: 0
+          maximum: 36500
+        grace_days:
+          description: Days for which it works after `expires_at`. At first the product's.
+          type: integer
+          minimum: 0
+          maximum: 36500
+        trial:
+          description: Refuses a device that has had another trial of the product.
+          type: boolean
+        entitlements: {$ref: "#/components/schemas/Entitlements"}
+        meters:
+          description: By name. Those given replace all.
+          type: object
+          additionalProperties: {$ref: "#/components/schemas/MeterTerms"}
+          maxProperties: 100
+        tier:
+          description: A label that decides nothing.
+          type: string
+          maxLength: 64
+        license_type:
+          description: A label that decides nothing.
+          type: string
+          maxLength: 64
+        customer: {$ref: "#/components/schemas/Contact"}
+        note: {type: string, maxLength: 2000}
+        user_data1: {type: string, maxLength: 2000}
+        user_data2: {type: string, maxLength: 2000}
+    NewLicense:
+      allOf:
+        - type: object
+          required: [product]
+          properties:
+            product:
+              description: A slug.
+              type: string
+            mask:
+              description: The shape of the generated key, in place of the product's `key_mask`.
+              type: string
+            key:
+              description: An existing key.
+              type: string
+              maxLength: 256
+            number:
+              description: An existing number.
+              type: integer
+              format: int64
+              minimum: 1
+              maximum: 1999999999
+            purchase_code:
+              description: An existing purchase code.
+              type: string
+              maxLength: 256
+            seats:
+              description: Devices that hold it from the start.
+              type: array
+              items: {$ref: "#/components/schemas/NewSeat"}
+        - $ref: "#/components/schemas/LicenseTerms"
+    NewLicenses:
+      allOf:
+        - type: object
+          required: [product, count]
+          properties:
+            product:
+              description: A slug.
+              type: string
+            count: {type: integer, minimum: 1, maximum: 10000}
+            mask:
+              description: The shape of the keys, in place of the product's `key_mask`.
+              type: string
+        - $ref: "#/components/schemas/LicenseTerms"
+    LicenseChange:
+      allOf:
+        - $ref: "#/components/schemas/LicenseTerms"
+        - $ref: "#/components/schemas/Remark"
+    Resumption:
+      description: With no `cause`, it lifts `manual` if the license has that, else `abuse`.
+      allOf:
+        - type: object
+          properties:
+            cause: {$ref: "#/components/schemas/SuspensionCause"}
+        - $ref: "#/components/schemas/Remark"
+    Renewal:
+      allOf:
+        - type: object
+          required: [days]
+          properties:
+            days:
+              description: Are added to the later of now and the expiry.
+              type: integer
+              minimum: 1
+              maximum: 36500
+        - $ref: "#/components/schemas/Remark"

@@ -1,0 +1,155 @@
+x-every-operation:
+  tags: [Members]
+  security: [{TenantToken: []}]
+  responses:
+    "400": {$ref: "#/components/responses/BadRequest"}
+    "401": {$ref: "#/components/responses/Unauthorized"}
+    "500": {$ref: "#/components/responses/Fault"}
+    "503": {$ref: "#/components/responses/Unavailable"}
+
+paths:
+  /ledger/v1/members:
+    post:
+      operationId: inviteMember
+      summary: Invite a member
+      x-least-role: owner
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: {$ref: "#/components/schemas/NewMember"}
+      responses:
+        "201":
+          description: The member, with the link that sets their password.
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/MemberWithLink"}
+        "403": {$ref: "#/components/responses/Forbidden"}
+        "409": {$ref: "#/components/responses/Conflict"}
+        "413": {$ref: "#/components/responses/TooLarge"}
+        "422": {$ref: "#/components/responses/Invalid"}
+    get:
+      operationId: listMembers
+      summary: List the members
+      x-least-role: owner
+      responses:
+        "200":
+          description: All who have not been removed.
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/MemberList"}
+        "403": {$ref: "#/components/responses/Forbidden"}
+  /ledger/v1/members/{number}:
+    parameters:
+      - name: number
+        in: path
+        required: true
+        schema: {type: integer, format: int64}
+    patch:
+      operationId: updateMember
+      summary: Change a member's role
+      x-least-role: owner
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: {$ref: "#/components/schemas/MemberChange"}
+      responses:
+        "200":
+          description: The member.
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/Member"}
+        "403": {$ref: "#/components/responses/Forbidden"}
+        "404": {$ref: "#/components/responses/NotFound"}
+        "409": {$ref: "#/components/responses/Conflict"}
+        "413": {$ref: "#/components/responses/TooLarge"}
+        "422": {$ref: "#/components/responses/Invalid"}
+    delete:
+      operationId: removeMember
+      summary: Remove a member, and end their sessions
+      x-least-role: owner
+      responses:
+        "200":
+          description: The removed member.
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/Member"}
+        "403": {$ref: "#/components/responses/Forbidden"}
+        "404": {$ref: "#/components/responses/NotFound"}
+        "409": {$ref: "#/components/responses/Conflict"}
+  /ledger/v1/members/{number}/reset:
+    parameters:
+      - name: number
+        in: path
+        required: true
+        schema: {type: integer, format: int64}
+    post:
+      operationId: resetMember
+      summary: Make a link that sets a member's password anew
+      x-least-role: owner
+      responses:
+        "200":
+          description: The member and the link. The old password works until the link is used.
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/MemberWithLink"}
+        "403": {$ref: "#/components/responses/Forbidden"}
+        "404": {$ref: "#/components/responses/NotFound"}
+  /ledger/v1/members/setup-link:
+    post:
+      operationId: createSetupLink
+      summary: Make a link by which the first owner signs up
+      x-least-role: owner
+      responses:
+        "200":
+          description: The link.
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/Link"}
+        "403": {$ref: "#/components/responses/Forbidden"}
+        "409": {$ref: "#/components/responses/Conflict"}
+
+components:
+  schemas:
+    Member:
+      type: object
+      required: [number, actor, name, email, role, invited_at, removed_at]
+      properties:
+        number: {type: integer, format: int64}
+        actor:
+          description: How events name them.
+          type: string
+        name: {type: string}
+        email: {type: string}
+        role: {$ref: "#/components/schemas/Role"}
+        invited_at: {type: string, format: date-time}
+        removed_at: {type: string, format: date-time, nullable: true}
+    Link:
+      type: object
+      required: [link]
+      properties:
+        link:
+          description: A path on this server. It works once within 72 hours, and is never shown again.
+          type: string
+    MemberWithLink:
+      allOf:
+        - $ref: "#/components/schemas/Member"
+        - $ref: "#/components/schemas/Link"
+    MemberList:
+      type: object
+      required: [members]
+      properties:
+        members: {type: array, items: {$ref: "#/components/schemas/Member"}}
+    NewMember:
+      type: object
+      required: [name, email, role]
+      properties:
+        name: {type: string, maxLength: 256}
+        email: {type: string, maxLength: 256}
+        role: {$ref: "#/components/schemas/Role"}
+    MemberChange:
+      type: object
+      required: [role]
+      properties:
+        role: {$ref: "#/components/schemas/Role"}

@@ -1,0 +1,245 @@
+x-every-operation:
+  tags: [Reports]
+  security: [{TenantToken: []}]
+  responses:
+    "400": {$ref: "#/components/responses/BadRequest"}
+    "401": {$ref: "#/components/responses/Unauthorized"}
+    "500": {$ref: "#/components/responses/Fault"}
+    "503": {$ref: "#/components/responses/Unavailable"}
+
+paths:
+  /ledger/v1/reports/usage:
+    get:
+      operationId: getUsageReport
+      summary: Report usage by hour, day or month
+      x-least-role: analyst
+      parameters:
+        - $ref: "#/components/parameters/ByLicense"
+        - $ref: "#/components/parameters/ByProduct"
+        - name: from
+          in: query
+          description: A time or a date. The range is widened to whole buckets.
+          schema: {type: string}
+        - name: to
+          in: query
+          description: A time or a date. The default is now.
+          schema: {type: string}
+        - name: bucket
+          in: query
+          schema: {$ref: "#/components/schemas/BucketSize"}
+        - $ref: "#/components/parameters/Zone"
+        - name: format
+          in: query
+          schema: {type: string, enum: [json, csv], default: json}
+      responses:
+        "200":
+          description: The report. As CSV it has a row for each bucket.
+          headers:
+            Content-Disposition: {$ref: "#/components/headers/ContentDisposition"}
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/UsageReport"}
+            text/csv:
+              schema: {type: string, format: binary}
+        "404": {$ref: "#/components/responses/NotFound"}
+        "422": {$ref: "#/components/responses/Invalid"}
+  /ledger/v1/reports/idle:
+    get:
+      operationId: listIdleSeats
+      summary: List the held seats whose devices have gone quiet
+      x-least-role: analyst
+      parameters:
+        - name: days
+          in: query
+          description: For how long there has been no sign of life.
+          schema: {type: integer, minimum: 1, maximum: 36500, default: 30}
+        - $ref: "#/components/parameters/ByLicense"
+        - $ref: "#/components/parameters/ByProduct"
+        - $ref: "#/components/parameters/After"
+        - $ref: "#/components/parameters/Limit"
+      responses:
+        "200":
+          description: A page of seats, by number.
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/IdleSeatPage"}
+        "404": {$ref: "#/components/responses/NotFound"}
+        "422": {$ref: "#/components/responses/Invalid"}
+  /ledger/v1/replays:
+    post:
+      operationId: replayDemand
+      summary: Replay the recorded demand under other terms
+      x-least-role: analyst
+      description: It changes nothing. Close the connection to cancel it.
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: {$ref: "#/components/schemas/ReplayQuestion"}
+      responses:
+        "200":
+          description: What happened, and what would have.
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/Replay"}
+        "404": {$ref: "#/components/responses/NotFound"}
+        "413": {$ref: "#/components/responses/TooLarge"}
+        "422": {$ref: "#/components/responses/Invalid"}
+
+components:
+  schemas:
+    BucketSize: {type: string, enum: [hour, day, month], default: day}
+    Usage:
+      type: object
+      required: [peak_seats, seat_hours, idle_seats, activations, heartbeats, checks, denials, denials_recovered, denials_by_cause, calls]
+      properties:
+        peak_seats:
+          description: The most seats held at one instant.
+          type: integer
+        seat_hours: {type: number, format: double}
+        idle_seats:
+          description: Seats held all through a bucket with no sign of life. A total has the most of any bucket.
+          type: integer
+        activations: {type: integer, format: int64}
+        heartbeats: {type: integer, format: int64}
+        checks: {type: integer, format: int64}
+        denials:
+          description: Refused activations. Each retry counts.
+          type: integer
+          format: int64
+        denials_recovered:
+          description: Those after which the device got a seat within 5 minutes.
+          type: integer
+          format: int64
+        denials_by_cause:
+          description: By the `reason` of `seat.denied`.
+          type: object
+          additionalProperties: {type: integer, format: int64}
+        calls:
+          description: Those that count toward the quota.
+          type: integer
+          format: int64
+        meters:
+          description: How much was consumed, by name, if any was.
+          type: object
+          additionalProperties: {type: integer, format: int64}
+    UsageBucket:
+      allOf:
+        - type: object
+          required: [start, local_start]
+          properties:
+            start: {type: string, format: date-time}
+            local_start:
+              description: The same instant in the report's zone.
+              type: string
+              format: date-time
+        - $ref: "#/components/schemas/Usage"
+    UsageReport:
+      type: object
+      required: [from, to, bucket, tz, position, call_limit, total, buckets]
+      properties:
+        from: {type: string, format: date-time}
+        to: {type: string, format: date-time}
+        bucket: {$ref: "#/components/schemas/BucketSize"}
+        tz: {type: string}
+        position:
+          description: The last event that is counted.
+          type: integer
+          format: int64
+        call_limit:
+          description: The monthly quota that `calls` count toward.
+          type: integer
+          format: int64
+          nullable: true
+        simulated:
+          description: True for a demo, whose history is made up.
+          type: boolean
+        total: {$ref: "#/components/schemas/Usage"}
+        buckets: {type: array, items: {$ref: "#/components/schemas/UsageBucket"}}
+    IdleSeat:
+      allOf:
+        - $ref: "#/components/schemas/HeldSeat"
+        - type: object
+          required: [last_sign_at]
+          properties:
+            last_sign_at:
+              description: Its last activation, heartbeat or check.
+              type: string
+              format: date-time
+    IdleSeatPage:
+      type: object
+      required: [seats, next]
+      properties:
+        seats: {type: array, items: {$ref: "#/components/schemas/IdleSeat"}}
+        next:
+          description: Pass it as `after`. Null on the last page.
+          type: integer
+          format: int64
+          nullable: true
+    ReplayQuestion:
+      description: Needs `license` or `product`.
+      type: object
+      properties:
+        license: {type: string, format: uuid}
+        product:
+          description: A slug, to replay each of its licenses.
+          type: string
+        max_seats: {type: integer, minimum: 0, maximum: 2147483647}
+        lease_seconds: {type: integer, minimum: 1, maximum: 31622400}
+        stay_seconds:
+          description: How long a device that was refused would have kept a floating seat. Without it, the median stay.
+          type: integer
+          minimum: 1
+          maximum: 31622400
+        denial_share:
+          description: The share of requests that `fewest_seats` may refuse.
+          type: number
+          format: double
+          minimum: 0
+          maximum: 1
+          default: 0.01
+        from:
+          description: A time or a date from which to count.
+          type: string
+        to:
+          description: A time or a date before which to count.
+          type: string
+    ReplayOutcome:
+      type: object
+      required: [denials, no_seats_free, peak_seats]
+      properties:
+        denials:
+          description: Of every cause.
+          type: integer
+        no_seats_free:
+          description: Those for want of a seat.
+          type: integer
+        peak_seats: {type: integer}
+    ReplayPoint:
+      type: object
+      required: [seats, no_seats_free]
+      properties:
+        seats: {type: integer}
+        no_seats_free: {type: integer}
+    Replay:
+      type: object
+      required: [actual, simulated, requests, denial_share, fewest_seats, curve, stay_seconds, assumptions]
+      properties:
+        actual: {$ref: "#/components/schemas/ReplayOutcome"}
+        simulated: {$ref: "#/components/schemas/ReplayOutcome"}
+        requests:
+          description: Recorded requests for a seat that were granted, or refused for want of one.
+          type: integer
+        denial_share: {type: number, format: double}
+        fewest_seats:
+          description: The fewest on each license that keep refusals within `denial_share`.
+          type: integer
+        curve:
+          description: Refusals by number of seats.
+          type: array
+          items: {$ref: "#/components/schemas/ReplayPoint"}
+        stay_seconds: {type: integer, format: int64}
+        assumptions:
+          description: For people.
+          type: array
+          items: {type: string}
