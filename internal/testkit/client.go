@@ -20,10 +20,12 @@ type JSON = map[string]any
 
 // Client calls a server. It is a value: each With method returns a changed copy.
 type Client struct {
-	T      testing.TB
-	URL    string
-	HTTP   *http.Client
-	header map[string]string
+	T    testing.TB
+	URL  string
+	HTTP *http.Client
+	// Observe, if set, is told of every request that gets an answer.
+	Observe func(Exchange)
+	header  map[string]string
 }
 
 // NewClient returns a client that follows no redirect.
@@ -81,7 +83,11 @@ func (c Client) Do(method, path string, body any) Response {
 	defer func() { _ = response.Body.Close() }()
 	text, err := io.ReadAll(response.Body)
 	assert.NoError(c.T, err)
-	return Response{c.T, response.StatusCode, response.Header, string(text)}
+	answer := Response{c.T, response.StatusCode, response.Header, string(text)}
+	if c.Observe != nil {
+		c.Observe(Exchange{request, payload, answer})
+	}
+	return answer
 }
 
 // Get sends a GET.

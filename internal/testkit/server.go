@@ -37,6 +37,8 @@ type Server struct {
 	Options Options
 	DB      *database.DB
 	Ledger  *commands.Ledger
+	// Description is the OpenAPI document. An answer to the server's client that departs from it fails the test.
+	Description *Description
 	// Stop drains the server. The end of the test does so too.
 	Stop func()
 
@@ -63,6 +65,8 @@ func Start(t testing.TB, opts Options) *Server {
 	listener, err := (&net.ListenConfig{}).Listen(t.Context(), "tcp", "127.0.0.1:0")
 	require.NoError(t, err)
 	s.Client = NewClient(t, "http://"+listener.Addr().String())
+	s.Description = describe(t, s.Ledger)
+	s.Observe = s.Description.checkAnswers()
 
 	stopServing := background(t, func(ctx context.Context) error { return server.Serve(ctx, listener, nil) })
 	stopLedger := background(t, s.Ledger.Run)
