@@ -35,8 +35,11 @@ func TestTheDescriptionIsValidOpenAPI(t *testing.T) {
 	}
 	var raw struct{ Components map[string]object }
 	require.NoError(t, json.Unmarshal([]byte(text), &raw))
+	kinds := map[string]string{}
 	for kind, named := range raw.Components {
 		for name := range named {
+			assert.Empty(t, kinds[name], "a generator would give %s/%s the same type name as another component", kind, name)
+			kinds[name] = kind
 			use := `"#/components/` + kind + "/" + name + `"`
 			if kind == "securitySchemes" {
 				use = `{"` + name + `":[]}`

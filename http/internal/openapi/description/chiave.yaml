@@ -2,7 +2,7 @@ x-every-operation:
   tags: [Chiave]
   security: []
   parameters:
-    - $ref: "#/components/parameters/Tenant"
+    - $ref: "#/components/parameters/TenantSlug"
   responses:
     "403":
       description: The tenant is not in good standing or has reached a limit, or an activation is refused.
@@ -110,6 +110,11 @@ paths:
           content:
             application/json:
               schema: {$ref: "#/components/schemas/ChiaveCreated"}
+        "409":
+          description: The product's mask has too few keys left.
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/ChiaveError"}
         "401": {$ref: "#/components/responses/ChiaveUnauthorized"}
         "400": {$ref: "#/components/responses/ChiaveBadRequest"}
         "413": {$ref: "#/components/responses/ChiaveBadRequest"}
@@ -188,6 +193,7 @@ components:
             product_slug:
               description: If given, a license of another product is unknown.
               type: string
+              nullable: true
     ChiaveMachine:
       allOf:
         - $ref: "#/components/schemas/ChiaveLicenseKey"
@@ -200,13 +206,13 @@ components:
         - $ref: "#/components/schemas/ChiaveMachine"
         - type: object
           properties:
-            machine_name: {type: string, maxLength: 256}
+            machine_name: {type: string, nullable: true, maxLength: 256}
     ChiaveOrder:
       type: object
       required: [customer_email]
       properties:
         customer_email: {type: string, maxLength: 256}
-        customer_name: {type: string, maxLength: 256}
+        customer_name: {type: string, nullable: true, maxLength: 256}
         product_slug:
           description: Without it, the tenant's default product.
           type: string

@@ -8,7 +8,7 @@ x-every-operation:
 paths:
   /ledger/v1/client/{tenant}/activate:
     parameters:
-      - $ref: "#/components/parameters/Tenant"
+      - $ref: "#/components/parameters/TenantSlug"
     post:
       operationId: clientActivate
       summary: Take a seat, or refresh the one held
@@ -29,7 +29,7 @@ paths:
         "429": {$ref: "#/components/responses/TooMany"}
   /ledger/v1/client/{tenant}/check:
     parameters:
-      - $ref: "#/components/parameters/Tenant"
+      - $ref: "#/components/parameters/TenantSlug"
     post:
       operationId: clientCheck
       summary: Ask whether the device holds a good seat
@@ -48,7 +48,7 @@ paths:
         "429": {$ref: "#/components/responses/TooMany"}
   /ledger/v1/client/{tenant}/heartbeat:
     parameters:
-      - $ref: "#/components/parameters/Tenant"
+      - $ref: "#/components/parameters/TenantSlug"
     post:
       operationId: clientHeartbeat
       summary: Extend a floating seat's lease
@@ -63,7 +63,7 @@ paths:
       responses: *verdicts
   /ledger/v1/client/{tenant}/deactivate:
     parameters:
-      - $ref: "#/components/parameters/Tenant"
+      - $ref: "#/components/parameters/TenantSlug"
     post:
       operationId: clientDeactivate
       summary: Free the device's seat
@@ -77,7 +77,7 @@ paths:
       responses: *verdicts
   /ledger/v1/client/{tenant}/consume:
     parameters:
-      - $ref: "#/components/parameters/Tenant"
+      - $ref: "#/components/parameters/TenantSlug"
     post:
       operationId: clientConsume
       summary: Use up some of a meter
@@ -92,7 +92,7 @@ paths:
       responses: *verdicts
   /ledger/v1/client/{tenant}/checkout:
     parameters:
-      - $ref: "#/components/parameters/Tenant"
+      - $ref: "#/components/parameters/TenantSlug"
     post:
       operationId: clientCheckout
       summary: Take a seat, and get an offline token
@@ -106,7 +106,7 @@ paths:
       responses: *verdicts
   /ledger/v1/client/{tenant}/trial:
     parameters:
-      - $ref: "#/components/parameters/Tenant"
+      - $ref: "#/components/parameters/TenantSlug"
     post:
       operationId: clientTrial
       summary: Issue the device's trial of a product, and activate it
@@ -121,7 +121,7 @@ paths:
         "403": {$ref: "#/components/responses/Forbidden"}
   /ledger/v1/client/{tenant}/jwks.json:
     parameters:
-      - $ref: "#/components/parameters/Tenant"
+      - $ref: "#/components/parameters/TenantSlug"
     get:
       operationId: getPublicKeys
       summary: Read the keys that verify answers and offline tokens
@@ -160,19 +160,17 @@ components:
         application/json:
           schema: {$ref: "#/components/schemas/ClientAnswer"}
     ClientRefused:
-      description: A signed refusal, with its `reason`.
+      description: A signed refusal, with its `reason`. A repeat whose first answer was erased with its customer is a problem.
       headers: *signed
-      content:
-        application/json:
-          schema: {$ref: "#/components/schemas/ClientAnswer"}
-    ClientUnknown:
-      description: A signed `unknown_license`, `unknown_meter` or `no_trial`. An unknown tenant is a problem.
-      headers: *signed
-      content:
+      content: &answerOrProblem
         application/json:
           schema: {$ref: "#/components/schemas/ClientAnswer"}
         application/problem+json:
           schema: {$ref: "#/components/schemas/Problem"}
+    ClientUnknown:
+      description: A signed `unknown_license`, `unknown_meter` or `no_trial`. An unknown tenant is a problem.
+      headers: *signed
+      content: *answerOrProblem
 
   schemas:
     ClientQuestion:

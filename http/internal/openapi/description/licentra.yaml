@@ -73,6 +73,7 @@ components:
         hwid:
           description: The device. A license with `device_lock` needs it.
           type: string
+          nullable: true
           maxLength: 256
     LicentraAnswer:
       type: object

@@ -45,7 +45,7 @@ components:
       type: http
       scheme: bearer
   parameters:
-    Tenant:
+    TenantSlug:
       name: tenant
       in: path
       required: true

@@ -7,7 +7,7 @@ paths:
       tags: [Stripe]
       security: [{StripeSignature: []}]
       parameters:
-        - $ref: "#/components/parameters/Tenant"
+        - $ref: "#/components/parameters/TenantSlug"
       requestBody:
         required: true
         content:
@@ -31,6 +31,11 @@ paths:
               schema: {$ref: "#/components/schemas/StripeError"}
         "404":
           description: The tenant is unknown.
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/StripeError"}
+        "409":
+          description: The product's mask has too few keys left.
           content:
             application/json:
               schema: {$ref: "#/components/schemas/StripeError"}

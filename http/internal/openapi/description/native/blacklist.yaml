@@ -46,6 +46,7 @@ paths:
             application/json:
               schema: {$ref: "#/components/schemas/BlacklistPage"}
         "403": {$ref: "#/components/responses/Forbidden"}
+        "422": {$ref: "#/components/responses/Invalid"}
   /ledger/v1/blacklist/{device}:
     parameters:
       - name: device

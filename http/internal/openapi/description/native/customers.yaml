@@ -27,6 +27,7 @@ paths:
             application/json:
               schema: {$ref: "#/components/schemas/CustomerPage"}
         "403": {$ref: "#/components/responses/Forbidden"}
+        "422": {$ref: "#/components/responses/Invalid"}
   /ledger/v1/customers/{id}:
     parameters:
       - name: id
@@ -90,6 +91,7 @@ paths:
               schema: {$ref: "#/components/schemas/Customer"}
         "403": {$ref: "#/components/responses/Forbidden"}
         "404": {$ref: "#/components/responses/NotFound"}
+        "409": {$ref: "#/components/responses/Conflict"}
         "413": {$ref: "#/components/responses/TooLarge"}
         "422": {$ref: "#/components/responses/Invalid"}
 

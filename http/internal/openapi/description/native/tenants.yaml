@@ -44,6 +44,7 @@ paths:
           content:
             application/json:
               schema: {$ref: "#/components/schemas/TenantPage"}
+        "422": {$ref: "#/components/responses/Invalid"}
   /ledger/v1/tenants/{slug}:
     parameters:
       - name: slug

@@ -29,7 +29,6 @@ paths:
             application/json:
               schema: {$ref: "#/components/schemas/CreatedWebhook"}
         "403": {$ref: "#/components/responses/Forbidden"}
-        "409": {$ref: "#/components/responses/Conflict"}
         "413": {$ref: "#/components/responses/TooLarge"}
         "422": {$ref: "#/components/responses/Invalid"}
       callbacks:
