@@ -154,7 +154,8 @@ func (v *tour) clientAPI() {
 	app.URL += "/ledger/v1/client/acme"
 	call := object{"key": "APP-1", "device": "pc-1", "nonce": "r4nd0m", "key_id": app.Get("/jwks.json").Expect(200).Text("keys.0.kid")}
 	v.once(app, "/activate", call, 200)
-	app.Post("/activate", object{"key": "APP-1", "device": "pc-2", "user_name": "user"}).Expect(409)
+	refused := app.Post("/activate", object{"key": "APP-1", "device": "pc-2", "user_name": "user"}).Expect(409)
+	require.Equal(v.T, "application/json", refused.Header.Get("Content-Type"))
 	app.Post("/check", call).Expect(200)
 	app.Post("/check", object{"key": "NONE-1", "device": "pc-1"}).Expect(404)
 	v.once(app, "/heartbeat", call, 200)
@@ -162,6 +163,12 @@ func (v *tour) clientAPI() {
 	v.once(app, "/checkout", object{"key": "APP-1", "device": "pc-1", "seconds": 60}, 200)
 	v.once(app, "/deactivate", call, 200)
 	app.Post("/trial", object{"product": "app", "device": "pc-3"}).Expect(200)
+
+	leaver := v.issue(object{"key": "APP-2", "customer": object{"email": "erased@example.com"}}).Text("customer.id")
+	app, call = app.With("Idempotency-Key", "before-erasure"), object{"key": "APP-2", "device": "pc-1"}
+	app.Post("/activate", call).Expect(200)
+	v.Post("/customers/"+leaver+"/erase", nil).Expect(200)
+	require.Equal(v.T, "application/problem+json", app.Post("/activate", call).Expect(409).Header.Get("Content-Type"))
 }
 
 func (v *tour) events() {

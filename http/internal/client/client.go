@@ -158,6 +158,7 @@ func (a *api) serve(c *gin.Context, action string, do func(*request) (answer, er
 	}
 	c.Header("Seatledger-Signature", r.signer.SignAnswer(r.Nonce, body))
 	c.Header("Seatledger-Key-Id", r.signer.ID)
-	c.Data(answer.status(), "application/json; charset=utf-8", body)
+	// No charset: generated clients tell an answer from a problem by comparing the whole header.
+	c.Data(answer.status(), "application/json", body)
 	return nil
 }
