@@ -89,7 +89,9 @@ func (l *Ledger) enqueue(j *job) error {
 	if !q.active {
 		q.active, qs.ready = true, append(qs.ready, q)
 	}
-	l.dispatch(j.queuedAt)
+	if b := l.dispatch(j.queuedAt); b != nil {
+		go l.serve(b)
+	}
 	return nil
 }
 
@@ -100,11 +102,12 @@ func (qs *queues) count(q *queue, j *job, n int) {
 	}
 }
 
-// dispatch starts a transaction on every lane that is free and has work. The caller holds the lock.
-func (l *Ledger) dispatch(now time.Time) {
+// dispatch starts the separate lanes that have work, and returns a shared
+// lane's batch, if there is one, for the caller to serve. The caller holds the lock.
+func (l *Ledger) dispatch(now time.Time) *batch {
 	qs := &l.queues
 	if len(qs.ready) == 0 {
-		return
+		return nil
 	}
 	shared := &batch{}
 	qs.ready = slices.DeleteFunc(qs.ready, func(q *queue) (taken bool) {
@@ -120,10 +123,11 @@ func (l *Ledger) dispatch(now time.Time) {
 		}
 		return taken
 	})
-	if len(shared.shares) > 0 {
-		qs.shared++
-		go l.serve(shared)
+	if len(shared.shares) == 0 {
+		return nil
 	}
+	qs.shared++
+	return shared
 }
 
 // take moves jobs from the front of a queue into a batch.
@@ -146,12 +150,21 @@ func (qs *queues) take(q *queue, b *batch) {
 	}
 }
 
-// serve runs a batch, starts the next, and then answers the callers.
+// serve runs a batch, and those that gather meanwhile. The next is on its way before the last one's callers wake and take the CPU.
 func (l *Ledger) serve(b *batch) {
-	l.commit(b)
+	for b != nil {
+		l.commit(b)
+		next := l.finish(b)
+		go b.answer()
+		b = next
+	}
+}
 
+// finish frees a batch's lane and tenants, and returns the batch to run next, if there is one.
+func (l *Ledger) finish(b *batch) *batch {
 	qs, now := &l.queues, time.Now()
 	qs.mu.Lock()
+	defer qs.mu.Unlock()
 	if b.separate {
 		qs.separate--
 	} else {
@@ -160,9 +173,10 @@ func (l *Ledger) serve(b *batch) {
 	for _, s := range b.shares {
 		qs.release(s, now)
 	}
-	l.dispatch(now)
-	qs.mu.Unlock()
+	return l.dispatch(now)
+}
 
+func (b *batch) answer() {
 	for _, s := range b.shares {
 		for i := 0; !s.again && i < len(s.jobs); i++ {
 			s.jobs[i].done <- s.jobs[i].err

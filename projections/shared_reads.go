@@ -1,0 +1,144 @@
+package projections
+
+import (
+	"context"
+	"fmt"
+	"sync"
+	"time"
+
+	"github.com/seatledger/seatledger/domain"
+	"github.com/seatledger/seatledger/internal/database"
+)
+
+// sharedReads lets the reads that arrive while a query runs share the next one.
+// None joins a query that has begun, so each sees every write acknowledged before it.
+type sharedReads struct {
+	mu      sync.Mutex
+	waiting []*sharedRead
+	queued  map[TenantID]int
+	running int
+	// gathered, while a lane waits, is closed when the queue has grown to awaited.
+	gathered chan struct{}
+	awaited  int
+}
+
+type sharedRead struct {
+	tenant TenantID
+	want   Want
+	look   func(*Tenant) error
+	since  time.Time
+	done   chan error
+}
+
+const (
+	readLanes = 2
+	// A second lane only starts for a queue this long, or this old. Short of that, one larger query costs less than two.
+	secondLaneReads = 48
+	secondLaneWait  = 5 * time.Millisecond
+	// With busyReads in flight, a lane waits up to gatherTime for a batch of up to fullReads. A
+	// query's fixed cost is that of some ten reads, and by then the CPU is what keeps callers waiting.
+	busyReads, fullReads = 16, 28
+	gatherTime           = time.Millisecond
+	maxReadBatch         = 256
+	maxTenantReads       = 1024
+	maxReads             = 4096
+	// fewReads are admitted for a tenant however long the whole queue is.
+	fewReads    = 16
+	readTimeout = 5 * time.Second
+)
+
+// share runs look on a tenant's wanted state. Looks at one batch run one after another.
+func (s *Store) share(ctx context.Context, tenant TenantID, want Want, look func(*Tenant) error) error {
+	r, q := &sharedRead{tenant, want, look, time.Now(), make(chan error, 1)}, &s.checks
+	q.mu.Lock()
+	if n := q.queued[tenant]; n >= maxTenantReads || n >= fewReads && len(q.waiting) >= maxReads {
+		q.mu.Unlock()
+		return database.ErrBusy
+	}
+	if q.queued == nil {
+		q.queued = map[TenantID]int{}
+	}
+	q.waiting = append(q.waiting, r)
+	q.queued[tenant]++
+	if q.gathered != nil && len(q.waiting) >= q.awaited {
+		close(q.gathered)
+		q.gathered = nil
+	}
+	if q.running == 0 || q.running < readLanes && (len(q.waiting) >= secondLaneReads || r.since.Sub(q.waiting[0].since) > secondLaneWait) {
+		q.running++
+		go s.serveReads(context.WithoutCancel(ctx))
+	}
+	q.mu.Unlock()
+	return <-r.done
+}
+
+// gather lets the queue grow, after a lane has answered some reads.
+func (q *sharedReads) gather(answered int) {
+	q.mu.Lock()
+	inFlight := answered + len(q.waiting)
+	awaited := min(inFlight*3/4, fullReads)
+	if inFlight < busyReads || len(q.waiting) >= awaited || q.running > 1 {
+		q.mu.Unlock()
+		return
+	}
+	gathered := make(chan struct{})
+	q.gathered, q.awaited = gathered, awaited
+	q.mu.Unlock()
+	select {
+	case <-gathered:
+	case <-time.After(gatherTime):
+	}
+}
+
+func (q *sharedReads) take() []*sharedRead {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	n := min(len(q.waiting), maxReadBatch)
+	batch := q.waiting[:n:n]
+	if q.waiting = q.waiting[n:]; len(q.waiting) == 0 {
+		q.waiting = nil
+	}
+	for _, r := range batch {
+		if q.queued[r.tenant]--; q.queued[r.tenant] == 0 {
+			delete(q.queued, r.tenant)
+		}
+	}
+	if n == 0 {
+		q.running--
+	}
+	return batch
+}
+
+func (s *Store) serveReads(ctx context.Context) {
+	for batch := s.checks.take(); len(batch) > 0; batch = s.checks.take() {
+		var wants Wants
+		for _, r := range batch {
+			wants.Add(r.tenant, &r.want)
+		}
+		ctx, cancel := context.WithDeadline(ctx, batch[len(batch)-1].since.Add(readTimeout))
+		tenants, err := s.snapshot(ctx, s.db.Live, &wants)
+		if database.Unavailable(err) && ctx.Err() == nil {
+			tenants, err = s.snapshot(ctx, s.db.Live, &wants) // the connection may just have been stale
+		}
+		cancel()
+		for _, r := range batch {
+			r.done <- r.answer(tenants[r.tenant], err)
+		}
+		s.checks.gather(len(batch))
+	}
+}
+
+func (r *sharedRead) answer(t *Tenant, failure error) (err error) {
+	defer func() {
+		if p := recover(); p != nil {
+			err = fmt.Errorf("panic in a read: %v", p)
+		}
+	}()
+	switch {
+	case failure != nil:
+		return failure
+	case t == nil:
+		return domain.Missing("tenant")
+	}
+	return r.look(t)
+}
