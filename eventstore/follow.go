@@ -36,8 +36,7 @@ type Write func(ctx context.Context, tx *sql.Tx) error
 
 // Follow runs followers through a watermill router until ctx ends.
 func (s *Store) Follow(ctx context.Context, logger *slog.Logger, followers ...Follower) error {
-	// Watermill reports every start and stop as information.
-	log := watermill.NewSlogLoggerWithLevelMapping(logger, map[slog.Level]slog.Level{slog.LevelInfo: slog.LevelDebug, slog.LevelDebug: slog.LevelDebug - 4})
+	log := newFollowLog(ctx, logger)
 	router, err := message.NewRouter(message.RouterConfig{}, log)
 	if err != nil {
 		return fmt.Errorf("make the followers' router: %w", err)
@@ -54,7 +53,7 @@ func (s *Store) Follow(ctx context.Context, logger *slog.Logger, followers ...Fo
 		deadline := 2 * time.Minute
 		subscriber, err := wsql.NewSubscriber(db, wsql.SubscriberConfig{
 			ConsumerGroup: f.Name, SchemaAdapter: logSchema{f}, OffsetsAdapter: logOffsets{}, AckDeadline: &deadline,
-			BackoffManager: backoff{ctx, log.With(watermill.LogFields{"follower": f.Name}), wsql.NewDefaultBackoffManager(min(f.Interval/2, time.Second), 2*time.Second)},
+			BackoffManager: backoff{log.With(watermill.LogFields{"follower": f.Name}), wsql.NewDefaultBackoffManager(min(f.Interval/2, time.Second), 2*time.Second)},
 		}, log)
 		if err != nil {
 			return fmt.Errorf("subscribe follower %s: %w", f.Name, err)
@@ -63,21 +62,6 @@ func (s *Store) Follow(ctx context.Context, logger *slog.Logger, followers ...Fo
 		enrolling.Go(func() { s.keepEnrolled(ctx, f.Name) })
 	}
 	return router.Run(ctx)
-}
-
-// backoff keeps the errors that a shutdown causes out of the log.
-type backoff struct {
-	ctx context.Context
-	// logger replaces the subscriber's, which repeats every earlier error in each line.
-	logger watermill.LoggerAdapter
-	wsql.BackoffManager
-}
-
-func (b backoff) HandleError(_ watermill.LoggerAdapter, idle bool, err error) time.Duration {
-	if b.ctx.Err() != nil {
-		return time.Second
-	}
-	return b.BackoffManager.HandleError(b.logger, idle, err)
 }
 
 // retryAfter is how long a log is left alone after its follower failed on it.
