@@ -16,7 +16,11 @@ SHA256 = $(if $(shell command -v sha256sum),sha256sum,shasum -a 256)
 build:
 	$(BUILD) -o bin/seatledger ./cmd/seatledger
 
-install: build
+# After `make build`, this needs no Go, which root may not have.
+bin/seatledger: go.mod go.sum $(shell find cmd commands domain eventstore http internal migrations projections -type f 2>/dev/null)
+	$(MAKE) build
+
+install: bin/seatledger
 	mkdir -p '$(DESTDIR)$(PREFIX)/bin'
 	install -m 755 bin/seatledger '$(DESTDIR)$(PREFIX)/bin/seatledger'
 

@@ -11,6 +11,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/seatledger/seatledger/domain"
+	"github.com/seatledger/seatledger/internal/progress"
 	"github.com/seatledger/seatledger/projections"
 )
 
@@ -71,7 +72,7 @@ func (l *Ledger) Import(ctx context.Context, call Call, orders []ImportOrder) (I
 			mu.Lock()
 			defer mu.Unlock()
 			total = Imported{total.Created + done.Created, total.Unchanged + done.Unchanged}
-			projections.Progress(ctx)(int64(total.Created+total.Unchanged), int64(len(orders)))
+			progress.Of(ctx)(int64(total.Created+total.Unchanged), int64(len(orders)))
 			return nil
 		})
 		<-next

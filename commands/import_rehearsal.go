@@ -5,7 +5,7 @@ import (
 	"errors"
 
 	"github.com/seatledger/seatledger/domain"
-	"github.com/seatledger/seatledger/projections"
+	"github.com/seatledger/seatledger/internal/progress"
 )
 
 // errRehearsed takes back a turn that was never meant to be kept.
@@ -43,7 +43,7 @@ func (l *Ledger) RehearseImport(ctx context.Context, call Call, orders []ImportO
 		}
 		all.add(&part)
 		seen += len(chunk)
-		projections.Progress(ctx)(int64(seen), int64(len(orders)))
+		progress.Of(ctx)(int64(seen), int64(len(orders)))
 	}
 	return all.Imported, all.refusals, nil
 }

@@ -61,7 +61,7 @@ func (s *State) AddToBlacklist(id DeviceID, why Remark) ([]Event, error) {
 	if site, ok := hostOf(id.text); ok && strings.ContainsAny(id.text, ".:") {
 		listing.Site = site
 	}
-	return []Event{{Stream{Kind: BlacklistKind}, &DeviceListed{listing}}}, nil
+	return []Event{{Stream{kind: blacklistKind}, &DeviceListed{listing}}}, nil
 }
 
 // RemoveFromBlacklist lets a device in again.
@@ -73,7 +73,7 @@ func (s *State) RemoveFromBlacklist(id DeviceID, why Remark) ([]Event, error) {
 	if !e.Listed {
 		return nil, Missing("device on the blacklist")
 	}
-	return []Event{{Stream{Kind: BlacklistKind}, &DeviceUnlisted{Listing{e.Device, e.Site, why}}}}, nil
+	return []Event{{Stream{kind: blacklistKind}, &DeviceUnlisted{Listing{e.Device, e.Site, why}}}}, nil
 }
 
 func (s *State) list(l Listing, listed bool, at time.Time) error {

@@ -5,8 +5,8 @@ import (
 	"strings"
 )
 
-// MaxCatalogSize bounds a tenant's products, and its live credentials.
-const MaxCatalogSize = 1000
+// maxCatalogSize bounds a tenant's products, and its live credentials.
+const maxCatalogSize = 1000
 
 // Catalog is the small, slow-changing part of a tenant that nearly every
 // request needs. It is never changed in place, so it can be shared and cached.

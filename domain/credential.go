@@ -152,8 +152,8 @@ func (c *Catalog) CreateCredential(name string, g Grant, keys Keys) ([]Event, er
 		return nil, Invalidf("product", "names no product")
 	case g.Kind == Chiave && c.countLive(func(k *Credential) bool { return k.Kind == Chiave }) >= maxChiaveKeys:
 		return nil, conflictf("", "a tenant can have %d live Chiave keys at most; revoke one first", maxChiaveKeys)
-	case c.countLive(func(*Credential) bool { return true }) >= MaxCatalogSize:
-		return nil, overLimitf("a tenant can have %d live credentials at most", MaxCatalogSize)
+	case c.countLive(func(*Credential) bool { return true }) >= maxCatalogSize:
+		return nil, overLimitf("a tenant can have %d live credentials at most", maxCatalogSize)
 	}
 	if err := c.checkClaim(Credential{Grant: g, Keys: keys}); err != nil {
 		return nil, err

@@ -26,19 +26,19 @@ type SeatDeactivated struct {
 
 var _ = define[SeatDeactivated]("seat.deactivated")
 
-// Deactivate frees the device's seat, in any status of the license. Without a seat it does nothing.
-func (l *License) Deactivate(d Device, cause ReleaseCause, why Remark) []Event {
+// deactivate frees the device's seat, in any status of the license. Without a seat it does nothing.
+func (l *License) deactivate(d Device, cause ReleaseCause, why Remark) []Event {
 	if !d.Held() {
 		return nil
 	}
 	return l.event(&SeatDeactivated{d.Number, d.Seat.Number, cause, d.Seat.OfflineUntil, why})
 }
 
-// ReleaseAll frees several seats.
-func (l *License) ReleaseAll(seats []Device, cause ReleaseCause, why Remark) []Event {
+// releaseAll frees several seats.
+func (l *License) releaseAll(seats []Device, cause ReleaseCause, why Remark) []Event {
 	var events []Event
 	for _, d := range seats {
-		events = append(events, l.Deactivate(d, cause, why)...)
+		events = append(events, l.deactivate(d, cause, why)...)
 	}
 	return events
 }
@@ -79,5 +79,5 @@ func (l *License) Release(seats []Device, why Remark) ([]Event, error) {
 	if len(seats) == 1 && !seats[0].Held() {
 		return nil, Missing("seat")
 	}
-	return l.ReleaseAll(seats, ByStaff, why), nil
+	return l.releaseAll(seats, ByStaff, why), nil
 }

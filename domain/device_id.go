@@ -33,7 +33,7 @@ var hostProfile = idna.New(idna.MapForLookup(), idna.StrictDomainName(false), id
 // ParseSite reads the domain of an installation. It drops scheme, port, path,
 // a trailing dot and a leading "www." or "*.", and gives the lower-case IDNA form.
 func ParseSite(field, text string) (DeviceID, error) {
-	if err := CheckText(field, text, MaxNoteLength); err != nil {
+	if err := CheckText(field, text, maxNoteLength); err != nil {
 		return DeviceID{}, err
 	}
 	text = strings.TrimSpace(text)

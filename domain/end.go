@@ -48,7 +48,7 @@ func (l *License) end(status Status, ended Payload, why Remark, seats []Device) 
 	if finality[l.Ended] > finality[status] {
 		return nil, l.checkOpen()
 	}
-	return append(l.ReleaseAll(seats, LicenseEnded, Remark{}), l.event(ended)...), nil
+	return append(l.releaseAll(seats, LicenseEnded, Remark{}), l.event(ended)...), nil
 }
 
 func (*LicenseRevoked) apply(s *State, stream Stream, at time.Time) error {

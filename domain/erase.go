@@ -33,7 +33,7 @@ func (s *State) LicensesOf(customer CustomerNumber) (licenses []License) {
 // whose those were. The state must hold all their licenses, with all devices.
 func (s *State) Erase(c Customer, why Remark) (events []Event, _ error) {
 	for _, l := range s.LicensesOf(c.Number) {
-		events = append(append(events, l.ReleaseAll(s.Seats(l.Number), ByErasure, Remark{})...), l.event(&LicenseErased{})...)
+		events = append(append(events, l.releaseAll(s.Seats(l.Number), ByErasure, Remark{})...), l.event(&LicenseErased{})...)
 	}
 	return append(events, Event{c.Number.Stream(), &CustomerErased{why}}), why.validate()
 }

@@ -104,7 +104,7 @@ type Remark struct {
 	Reason string `json:"reason,omitempty"`
 }
 
-func (r Remark) validate() error { return CheckText("reason", r.Reason, MaxNoteLength) }
+func (r Remark) validate() error { return CheckText("reason", r.Reason, maxNoteLength) }
 
 // DeviceOf is the device that a payload is about, or 0.
 func DeviceOf(p Payload) DeviceNumber {

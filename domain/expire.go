@@ -2,8 +2,8 @@ package domain
 
 import "time"
 
-// ExpiryWarning is how long before its expiry a license is noted as expiring.
-const ExpiryWarning = 7 * Day
+// expiryWarning is how long before its expiry a license is noted as expiring.
+const expiryWarning = 7 * Day
 
 // LicenseExpiring notes that an expiry is near, in time for someone to act on it.
 type LicenseExpiring struct {
@@ -21,13 +21,13 @@ var (
 	_ = define[LicenseExpired]("license.expired")
 )
 
-// NextNotice is the time after which [License.Warn] or [License.Notices] has something to say, or zero.
+// NextNotice is the time after which [License.Warn] or [License.notices] has something to say, or zero.
 func (l *License) NextNotice() time.Time {
 	switch {
 	case l.Ended != "" || l.ExpiryNoted || l.ExpiresAt.IsZero():
 		return time.Time{}
 	case !l.Warned:
-		return later(l.ExpiresAt.Add(-ExpiryWarning), l.IssuedAt.Add(-time.Microsecond))
+		return later(l.ExpiresAt.Add(-expiryWarning), l.IssuedAt.Add(-time.Microsecond))
 	}
 	return l.GoodUntil()
 }
@@ -40,8 +40,8 @@ func (l *License) Warn(now time.Time) []Event {
 	return l.event(&LicenseExpiring{l.ExpiresAt})
 }
 
-// Notices notes that the license has expired, once for each expiry.
-func (l *License) Notices(now time.Time) []Event {
+// notices notes that the license has expired, once for each expiry.
+func (l *License) notices(now time.Time) []Event {
 	if l.Ended != "" || l.ExpiryNoted || !l.expired(now) {
 		return nil
 	}

@@ -15,21 +15,21 @@ type SeatLapsed struct {
 
 var _ = define[SeatLapsed]("seat.lapsed")
 
-// Over reports whether the seat's lease has run out.
-func (s *Seat) Over(now time.Time) bool { return !s.Deadline.IsZero() && !now.Before(s.Deadline) }
+// over reports whether the seat's lease has run out.
+func (s *Seat) over(now time.Time) bool { return !s.Deadline.IsZero() && !now.Before(s.Deadline) }
 
 // Settle returns what the passing of time has done to a license: lapsed
 // leases, earliest first, and a passed expiry. Every decision and every read
 // applies these first, so nothing depends on when the sweeper last ran.
 func (s *State) Settle(n LicenseNumber, now time.Time) []Event {
 	l, _ := s.Licenses.Get(n)
-	over := s.devicesWhere(n, func(d *Device) bool { return d.Seat.Over(now) })
+	over := s.devicesWhere(n, func(d *Device) bool { return d.Seat.over(now) })
 	slices.SortStableFunc(over, func(a, b Device) int { return a.Seat.Deadline.Compare(b.Seat.Deadline) })
 	var events []Event
 	for _, d := range over {
 		events = append(events, l.lapse(d)...)
 	}
-	return append(events, l.Notices(now)...)
+	return append(events, l.notices(now)...)
 }
 
 func (l *License) lapse(d Device) []Event {

@@ -90,9 +90,9 @@ type Notes struct {
 
 func (n Notes) validate() error {
 	return cmp.Or(
-		CheckText("note", n.Note, MaxNoteLength),
-		CheckText("user_data1", n.UserData1, MaxNoteLength),
-		CheckText("user_data2", n.UserData2, MaxNoteLength),
+		CheckText("note", n.Note, maxNoteLength),
+		CheckText("user_data1", n.UserData1, maxNoteLength),
+		CheckText("user_data2", n.UserData2, maxNoteLength),
 	)
 }
 

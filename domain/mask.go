@@ -12,8 +12,8 @@ type Mask string
 
 // The shapes that the protocols publish.
 const (
-	KodesterMask Mask = "xxxxxx-xxxxxx-xxxxxx-xxxxxx-xxxxxx"
-	ChiaveMask   Mask = "CHV-XXXXX-XXXXX-XXXXX-XXXXX"
+	kodesterMask Mask = "xxxxxx-xxxxxx-xxxxxx-xxxxxx-xxxxxx"
+	chiaveMask   Mask = "CHV-XXXXX-XXXXX-XXXXX-XXXXX"
 	plainMask    Mask = "XXXXX-XXXXX-XXXXX-XXXXX"
 )
 
@@ -31,13 +31,13 @@ var maskAlphabets = map[rune]string{
 func (p *Product) Mask(via Protocol) Mask {
 	switch {
 	case via == Chiave:
-		return ChiaveMask
+		return chiaveMask
 	case p.KeyMask != "":
 		return p.KeyMask
 	case p.Serves(Chiave) && (via == Stripe || !p.Serves(Kodester)):
-		return ChiaveMask
+		return chiaveMask
 	case p.Serves(Kodester):
-		return KodesterMask
+		return kodesterMask
 	}
 	return plainMask
 }

@@ -92,8 +92,8 @@ func (c *Catalog) Invite(p Person, role Role) ([]Event, error) {
 		return nil, Invalidf("email", "must be an email address")
 	case slices.ContainsFunc(members, func(m Member) bool { return m.Live() && MatchEmail(m.Email) == MatchEmail(p.Email) }):
 		return nil, conflictf("email", "belongs to a member already")
-	case len(members) >= MaxCatalogSize:
-		return nil, overLimitf("a tenant can have had %d members at most", MaxCatalogSize)
+	case len(members) >= maxCatalogSize:
+		return nil, overLimitf("a tenant can have had %d members at most", maxCatalogSize)
 	}
 	return catalogEvent(&MemberInvited{MemberNumber(len(members) + 1), role, p}), nil
 }

@@ -159,7 +159,7 @@ func (s *State) NotePayment(e PaymentNoted) ([]Event, error) {
 	if err := e.Validate(); err != nil || s.Heard(e.Message) {
 		return nil, err
 	}
-	events := []Event{{Stream{Kind: PaymentsKind}, &e}}
+	events := []Event{{Stream{kind: paymentsKind}, &e}}
 	head, _ := s.merged(&e)
 	l, issued := s.Licenses.Get(head.License)
 	if !issued || l.Ended == StatusDeleted || l.Ended == StatusRevoked && !head.Facts.Refunded {

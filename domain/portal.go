@@ -39,5 +39,5 @@ func (l *License) ReleaseLost(seat SeatNumber, seats []Device, p *Product, now t
 	if left, _ := l.ReleasesLeft(p, now); left == 0 {
 		return nil, overLimitf("no more seats of this license can be freed here for now; ask the vendor")
 	}
-	return l.Deactivate(seats[i], ByPortal, Remark{}), nil
+	return l.deactivate(seats[i], ByPortal, Remark{}), nil
 }

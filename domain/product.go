@@ -128,7 +128,7 @@ var ErrAppIDTaken = conflictf("app_id", "is taken")
 func (c *Catalog) CreateProduct(p Product) ([]Event, error) {
 	p.Name, p.AppID = cmp.Or(p.Name, p.Slug), strings.ToLower(p.AppID)
 	settings, err := p.tidy()
-	if err = cmp.Or(CheckSlug("slug", p.Slug), err, checkRange("number", p.Number, 0, MaxNumber)); err != nil {
+	if err = cmp.Or(checkSlug("slug", p.Slug), err, checkRange("number", p.Number, 0, MaxNumber)); err != nil {
 		return nil, err
 	}
 	switch {
@@ -140,8 +140,8 @@ func (c *Catalog) CreateProduct(p Product) ([]Event, error) {
 		return nil, conflictf("number", "%d is taken", p.Number)
 	case c.ProductByAppID(p.AppID) != nil:
 		return nil, ErrAppIDTaken
-	case len(c.Products) >= MaxCatalogSize:
-		return nil, overLimitf("a tenant can have %d products at most", MaxCatalogSize)
+	case len(c.Products) >= maxCatalogSize:
+		return nil, overLimitf("a tenant can have %d products at most", maxCatalogSize)
 	}
 	if p.Number == 0 {
 		for i := range c.Products {

@@ -28,8 +28,8 @@ const (
 	maxPerMinute = 10_000_000
 )
 
-// CallLimit is the number of calls allowed in a month, if there is one.
-func (l Limits) CallLimit() (limit int64, limited bool) {
+// callLimit is the number of calls allowed in a month, if there is one.
+func (l Limits) callLimit() (limit int64, limited bool) {
 	switch {
 	case l.MonthlyCalls != nil:
 		return *l.MonthlyCalls, true
@@ -74,7 +74,7 @@ type Tally struct {
 // Quota is the monthly limit on a tally, if it has one.
 func (c *Catalog) Quota(product ProductNumber) (limit int64, limited bool) {
 	if product == 0 {
-		return c.Tenant.Limits.CallLimit()
+		return c.Tenant.Limits.callLimit()
 	}
 	if p := c.Product(product); p != nil && p.MonthlyValidations != nil {
 		return *p.MonthlyValidations, true
@@ -111,11 +111,11 @@ var (
 )
 
 // CountCalls records calls toward a quota.
-func CountCalls(t Tally) []Event { return []Event{{Stream{Kind: UsageKind}, &CallsCounted{t}}} }
+func CountCalls(t Tally) []Event { return []Event{{Stream{kind: usageKind}, &CallsCounted{t}}} }
 
 // CountChecks records answered checks.
 func CountChecks(since time.Time, checks [][3]int64) []Event {
-	return []Event{{Stream{Kind: UsageKind}, &ChecksCounted{since, checks}}}
+	return []Event{{Stream{kind: usageKind}, &ChecksCounted{since, checks}}}
 }
 
 // LoadTally adds a stored tally to the state.

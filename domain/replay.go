@@ -179,8 +179,8 @@ func (r *Replay) leave(c *caller, at time.Time, lapsed bool) error {
 		return nil
 	}
 	r.OnSeat(at, -1, lapsed)
-	events := r.license().Deactivate(d, ByClient, Remark{})
-	if d.Seat.Over(at) {
+	events := r.license().deactivate(d, ByClient, Remark{})
+	if d.Seat.over(at) {
 		events = r.license().lapse(d)
 	}
 	return r.apply(c, events, at)

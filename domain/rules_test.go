@@ -92,7 +92,7 @@ func heartbeat(device string) step {
 func deactivate(device string) step {
 	return func(w *world) {
 		l := w.license()
-		w.do(l.Deactivate(w.Device(1, w.id(device)), ByClient, Remark{}), nil)
+		w.do(l.deactivate(w.Device(1, w.id(device)), ByClient, Remark{}), nil)
 	}
 }
 

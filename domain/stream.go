@@ -27,35 +27,35 @@ type (
 // given out after them room in a client's 32-bit integer.
 const MaxNumber = 1_999_999_999
 
-// StreamKind is the sort of thing that a stream is about.
-type StreamKind string
+// streamKind is the sort of thing that a stream is about.
+type streamKind string
 
 // The kinds of stream. The tenant's stream also carries its products and
 // credentials, so that the whole catalog is one short read.
 const (
-	TenantKind    StreamKind = "tenant"
-	LicenseKind   StreamKind = "license"
-	CustomerKind  StreamKind = "customer"
-	BlacklistKind StreamKind = "blacklist"
-	PaymentsKind  StreamKind = "payments"
-	UsageKind     StreamKind = "usage"
+	tenantKind    streamKind = "tenant"
+	licenseKind   streamKind = "license"
+	customerKind  streamKind = "customer"
+	blacklistKind streamKind = "blacklist"
+	paymentsKind  streamKind = "payments"
+	usageKind     streamKind = "usage"
 )
 
 // Stream is the subject of an event, written "license/12" or "tenant".
 type Stream struct {
-	Kind   StreamKind
+	kind   streamKind
 	Number int64
 }
 
 // Stream is the stream of the license.
-func (n LicenseNumber) Stream() Stream { return Stream{LicenseKind, int64(n)} }
+func (n LicenseNumber) Stream() Stream { return Stream{licenseKind, int64(n)} }
 
 // Stream is the stream of the customer.
-func (n CustomerNumber) Stream() Stream { return Stream{CustomerKind, int64(n)} }
+func (n CustomerNumber) Stream() Stream { return Stream{customerKind, int64(n)} }
 
 // License is the license that the stream is about, or 0.
 func (s Stream) License() LicenseNumber {
-	if s.Kind != LicenseKind {
+	if s.kind != licenseKind {
 		return 0
 	}
 	return LicenseNumber(s.Number)
@@ -63,20 +63,20 @@ func (s Stream) License() LicenseNumber {
 
 func (s Stream) String() string {
 	if s.Number == 0 {
-		return string(s.Kind)
+		return string(s.kind)
 	}
-	return string(s.Kind) + "/" + strconv.FormatInt(s.Number, 10)
+	return string(s.kind) + "/" + strconv.FormatInt(s.Number, 10)
 }
 
 // ParseStream reads what [Stream.String] wrote.
 func ParseStream(text string) (Stream, error) {
 	kind, digits, numbered := strings.Cut(text, "/")
 	if !numbered {
-		return Stream{Kind: StreamKind(kind)}, nil
+		return Stream{kind: streamKind(kind)}, nil
 	}
 	number, err := strconv.ParseInt(digits, 10, 64)
 	if err != nil {
 		return Stream{}, fmt.Errorf("stream %q has no number", text)
 	}
-	return Stream{StreamKind(kind), number}, nil
+	return Stream{streamKind(kind), number}, nil
 }

@@ -83,11 +83,11 @@ var (
 	_ = define[TenantChanged]("tenant.changed")
 )
 
-func catalogEvent(p Payload) []Event { return []Event{{Stream{Kind: TenantKind}, p}} }
+func catalogEvent(p Payload) []Event { return []Event{{Stream{kind: tenantKind}, p}} }
 
 // Validate refuses a tenant that could never be created.
 func (t Tenant) Validate() error {
-	return cmp.Or(CheckSlug("slug", t.Slug), checkOptionalName("name", t.Name), t.validate(&Catalog{}))
+	return cmp.Or(checkSlug("slug", t.Slug), checkOptionalName("name", t.Name), t.validate(&Catalog{}))
 }
 
 // CreateTenant starts the tenant. Its name defaults to its slug.

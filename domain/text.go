@@ -11,8 +11,8 @@ import (
 const (
 	// MaxNameLength bounds keys, device ids, names and emails.
 	MaxNameLength = 256
-	// MaxNoteLength bounds notes, reasons and custom data.
-	MaxNoteLength = 2000
+	// maxNoteLength bounds notes, reasons and custom data.
+	maxNoteLength = 2000
 )
 
 // CheckText refuses text that is too long or that PostgreSQL cannot store.
@@ -58,8 +58,8 @@ var (
 	referencePattern = regexp.MustCompile(`^[A-Za-z0-9_.:-]{1,255}$`)
 )
 
-// CheckSlug refuses a name that cannot stand in a URL.
-func CheckSlug(field, slug string) error {
+// checkSlug refuses a name that cannot stand in a URL.
+func checkSlug(field, slug string) error {
 	if !slugPattern.MatchString(slug) {
 		return Invalidf(field, "must be 1 to 63 lower-case letters, digits, dashes or underscores, starting with a letter or digit")
 	}

@@ -29,5 +29,5 @@ func (l *License) GiveUp(d Device, now time.Time) ([]Event, Reason) {
 	if d.foreignToken {
 		return nil, l.bars(d, now)
 	}
-	return l.Deactivate(d, ByClient, Remark{}), ""
+	return l.deactivate(d, ByClient, Remark{}), ""
 }

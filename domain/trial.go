@@ -8,8 +8,8 @@ type trialLookup struct {
 	match   string
 }
 
-// TrialOf returns the license on which a device had its trial of a product, or 0.
-func (s *State) TrialOf(product ProductNumber, id DeviceID) LicenseNumber {
+// trialOf returns the license on which a device had its trial of a product, or 0.
+func (s *State) trialOf(product ProductNumber, id DeviceID) LicenseNumber {
 	for _, ref := range s.trials[trialLookup{product, id.match}] {
 		if d, _ := s.Devices.Get(ref); d.TrialOf == product && d.match == id.match && id.match != "" {
 			return ref.License
@@ -21,7 +21,7 @@ func (s *State) TrialOf(product ProductNumber, id DeviceID) LicenseNumber {
 // hadAnotherTrial reports whether a license is a trial, and the device's one trial of its product was another.
 func (s *State) hadAnotherTrial(d *Device, id DeviceID) bool {
 	l, loaded := s.Licenses.rows[d.License]
-	return loaded && l.value.Trial && d.TrialOf == 0 && s.TrialOf(l.value.Product, id) != 0
+	return loaded && l.value.Trial && d.TrialOf == 0 && s.trialOf(l.value.Product, id) != 0
 }
 
 // TrialTerms are those of the trial that a product gives to any device that asks, if it does.
@@ -36,7 +36,7 @@ func (s *State) OwnTrial(product ProductNumber, id DeviceID) (LicenseNumber, Rea
 	if s.blacklisted(id) {
 		return 0, DeviceBlacklisted
 	}
-	n := s.TrialOf(product, id)
+	n := s.trialOf(product, id)
 	if l, _ := s.Licenses.Get(n); n != 0 && (!l.Trial || !l.SelfService) {
 		return 0, TrialUsed
 	}

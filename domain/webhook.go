@@ -40,7 +40,7 @@ func (w *Webhook) Wants() []EventType {
 
 func (w Webhook) tidy() (Webhook, error) {
 	w.URL, w.Types = strings.TrimSpace(w.URL), slices.Compact(slices.Sorted(slices.Values(w.Types)))
-	if err := CheckText("url", w.URL, MaxNoteLength); err != nil {
+	if err := CheckText("url", w.URL, maxNoteLength); err != nil {
 		return w, err
 	}
 	if u, err := url.Parse(w.URL); err != nil || u.Scheme != "https" && u.Scheme != "http" || u.Hostname() == "" {

@@ -85,10 +85,10 @@ func (a *Appender) addParts(tenant TenantID, d *Draft) {
 	}
 	var personal, sealed []byte
 	if d.Personal != nil {
-		personal, d.PersonalHash = wrapPart(d.Personal)
+		personal, d.personalHash = wrapPart(d.Personal)
 	}
 	if d.Secret != nil {
-		sealed, d.SecretHash = wrapPart(d.Secret)
+		sealed, d.secretHash = wrapPart(d.Secret)
 		sealed = a.store.db.Key.Seal(secretPlace(tenant, d.Position), sealed)
 	}
 	p := &a.parts

@@ -56,7 +56,7 @@ func newAuditor(checkpoints []Checkpoint) *auditor {
 func (a *auditor) add(body []byte) (e Event, ok bool) {
 	a.Events++
 	a.tree.add(body)
-	e, err := Parse(string(body))
+	e, err := parse(string(body))
 	if ok = err == nil && e.Position == a.Events; err != nil {
 		a.Note(a.Events, "event %d is not well-formed", a.Events)
 	} else if !ok {

@@ -19,8 +19,8 @@ type Event struct {
 	Actor    string
 	Via      string
 	Request  string
-	// PersonalHash and SecretHash bind the event to its parts. Each is empty if there is no such part.
-	PersonalHash, SecretHash string
+	// personalHash and secretHash bind the event to its parts. Each is empty if there is no such part.
+	personalHash, secretHash string
 	// Data is a JSON object.
 	Data string
 
@@ -46,11 +46,11 @@ func (e *Event) encode(at string) []byte {
 	field(`,"actor":"`, e.Actor)
 	field(`,"via":"`, e.Via)
 	field(`,"request":"`, e.Request)
-	if e.PersonalHash != "" {
-		field(`,"personal":"`, e.PersonalHash)
+	if e.personalHash != "" {
+		field(`,"personal":"`, e.personalHash)
 	}
-	if e.SecretHash != "" {
-		field(`,"secret":"`, e.SecretHash)
+	if e.secretHash != "" {
+		field(`,"secret":"`, e.secretHash)
 	}
 	return append(append(append(b, `,"data":`...), e.Data...), '}')
 }
@@ -60,28 +60,28 @@ func plain(text string) bool {
 	return !strings.ContainsFunc(text, func(r rune) bool { return r < ' ' || r > '~' || r == '"' || r == '\\' })
 }
 
-// ErrMalformed reports bytes that are not an event as this package writes one.
-var ErrMalformed = errors.New("not a well-formed event")
+// errMalformed reports bytes that are not an event as this package writes one.
+var errMalformed = errors.New("not a well-formed event")
 
-// Parse reads an event's bytes. It relies on their fixed layout, which makes
+// parse reads an event's bytes. It relies on their fixed layout, which makes
 // it many times faster than a JSON decoder; a replay is little else.
-func Parse(body string) (Event, error) {
+func parse(body string) (Event, error) {
 	p := parser{rest: body}
 	e := Event{ID: p.text(`{"id":"`), Position: Position(p.number(`,"position":`))}
 	at := p.text(`,"at":"`)
 	e.Type, e.Version = p.text(`,"type":"`), int(p.number(`,"v":`))
 	e.Stream, e.Actor, e.Via, e.Request = p.text(`,"stream":"`), p.text(`,"actor":"`), p.text(`,"via":"`), p.text(`,"request":"`)
 	if strings.HasPrefix(p.rest, `,"personal"`) {
-		e.PersonalHash = p.text(`,"personal":"`)
+		e.personalHash = p.text(`,"personal":"`)
 	}
 	if strings.HasPrefix(p.rest, `,"secret"`) {
-		e.SecretHash = p.text(`,"secret":"`)
+		e.secretHash = p.text(`,"secret":"`)
 	}
 	p.skip(`,"data":`)
 	data, closed := strings.CutSuffix(p.rest, "}")
 	var err error
 	if e.At, err = time.Parse(time.RFC3339, at); err != nil || p.failed || !closed {
-		return Event{}, ErrMalformed
+		return Event{}, errMalformed
 	}
 	e.Data = data
 	return e, nil

@@ -84,14 +84,14 @@ func readPartsAt(ctx context.Context, q database.Querier, tenant TenantID, posit
 
 // attach gives an event the parts that were asked for.
 func (s *Store) attach(tenant TenantID, e *Event, stored map[Position]storedParts, want Parts) error {
-	if want == 0 || e.PersonalHash == "" && e.SecretHash == "" {
+	if want == 0 || e.personalHash == "" && e.secretHash == "" {
 		return nil
 	}
 	p := stored[e.Position]
 	if want&PersonalPart != 0 && p.personal != nil {
 		e.Personal = unwrapPart(p.personal)
 	}
-	if want&SecretPart != 0 && e.SecretHash != "" {
+	if want&SecretPart != 0 && e.secretHash != "" {
 		part, err := s.db.Key.Open(secretPlace(tenant, e.Position), p.sealed)
 		if err != nil {
 			return fmt.Errorf("secret part of event %d: %w", e.Position, err)

@@ -20,10 +20,10 @@ type Range struct {
 // much memory nor one snapshot for long.
 const scanChunk = 20_000
 
-// GapError reports a position that a log should hold and does not.
-type GapError struct{ Position Position }
+// gapError reports a position that a log should hold and does not.
+type gapError struct{ Position Position }
 
-func (e *GapError) Error() string {
+func (e *gapError) Error() string {
 	return fmt.Sprintf("event %d is missing from the log", e.Position)
 }
 
@@ -56,7 +56,7 @@ func scanChunkBytes(ctx context.Context, q database.Querier, r Range, visit func
 			return err
 		}
 		if position != next {
-			return &GapError{next}
+			return &gapError{next}
 		}
 		if err := visit(position, rows.RawValues()[1]); err != nil {
 			return err
@@ -66,7 +66,7 @@ func scanChunkBytes(ctx context.Context, q database.Querier, r Range, visit func
 		return fmt.Errorf("read the log: %w", err)
 	}
 	if next <= r.To {
-		return &GapError{next}
+		return &gapError{next}
 	}
 	return nil
 }
@@ -95,7 +95,7 @@ func (s *Store) Scan(ctx context.Context, q database.Querier, r Range, want Part
 		}
 		var e Event
 		if err := scanChunkBytes(ctx, q, chunk, func(position Position, body []byte) error {
-			if e, err = Parse(string(body)); err != nil {
+			if e, err = parse(string(body)); err != nil {
 				return fmt.Errorf("event %d: %w", position, err)
 			}
 			if err := s.attach(r.Tenant, &e, parts, want); err != nil {
@@ -115,7 +115,7 @@ func ReadAt(ctx context.Context, q database.Querier, tenant TenantID, positions 
 	rows, _ := q.Query(ctx, `
 		SELECT (SELECT body FROM events WHERE tenant = $1 AND position = w.position) FROM unnest($2::bigint[]) AS w (position)`,
 		int32(tenant), positions)
-	events, err := pgx.CollectRows(rows, func(row pgx.CollectableRow) (Event, error) { return Parse(string(row.RawValues()[0])) })
+	events, err := pgx.CollectRows(rows, func(row pgx.CollectableRow) (Event, error) { return parse(string(row.RawValues()[0])) })
 	if err != nil {
 		return nil, fmt.Errorf("read events by position: %w", err)
 	}

@@ -43,8 +43,8 @@ func (s *Store) Search(ctx context.Context, q database.Querier, search Search) (
 	rows, _ := q.Query(ctx, sql, append([]any{pgx.QueryExecModeExec}, args...)...)
 	var withParts []int64
 	events, err := pgx.CollectRows(rows, func(row pgx.CollectableRow) (Event, error) {
-		e, err := Parse(string(row.RawValues()[0]))
-		if e.PersonalHash != "" || e.SecretHash != "" {
+		e, err := parse(string(row.RawValues()[0]))
+		if e.personalHash != "" || e.secretHash != "" {
 			withParts = append(withParts, int64(e.Position))
 		}
 		return e, err
@@ -158,7 +158,7 @@ func ScanStreams(ctx context.Context, q database.Querier, tenant TenantID, strea
 		) e`, pgx.QueryExecModeExec, int32(tenant), streams, int64(to))
 	defer rows.Close()
 	for rows.Next() {
-		e, err := Parse(string(rows.RawValues()[0]))
+		e, err := parse(string(rows.RawValues()[0]))
 		if err == nil {
 			err = visit(&e)
 		}

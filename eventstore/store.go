@@ -97,7 +97,7 @@ var headQueries = [...]string{
 // QueueHeads adds a read of some logs' heads to a batch. A clock that is not
 // nil stands in for the database's.
 func QueueHeads(b *pgx.Batch, tenants []TenantID, locking Locking, clock *time.Time, found func(Head)) {
-	b.Queue(headQueries[locking], Int32s(tenants), clock).Query(func(rows pgx.Rows) error {
+	b.Queue(headQueries[locking], database.Int32s(tenants), clock).Query(func(rows pgx.Rows) error {
 		var h Head
 		_, err := pgx.ForEachRow(rows, []any{(*int32)(&h.Tenant), (*int64)(&h.Position), &h.Now}, func() error {
 			h.Now = h.Now.UTC()
@@ -117,13 +117,4 @@ func ReadHead(ctx context.Context, q database.Querier, tenant TenantID, locking 
 		return head, fmt.Errorf("read the head of the log: %w", err)
 	}
 	return head, nil
-}
-
-// Int32s converts tenant ids to a type that pgx encodes without reflection.
-func Int32s(tenants []TenantID) []int32 {
-	ids := make([]int32, len(tenants))
-	for i, tenant := range tenants {
-		ids[i] = int32(tenant)
-	}
-	return ids
 }

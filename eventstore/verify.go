@@ -134,15 +134,15 @@ func (s *Store) auditEvents(ctx context.Context, a *auditor, r Range, v Verifica
 }
 
 func (s *Store) auditParts(a *Audit, tenant TenantID, e *Event, p storedParts) (blank bool) {
-	if p.personal != nil && hashPart(p.personal) != e.PersonalHash {
+	if p.personal != nil && hashPart(p.personal) != e.personalHash {
 		a.Note(e.Position, "the personal part of event %d was altered", e.Position)
 	}
-	if e.SecretHash != "" {
-		if part, err := s.db.Key.Open(secretPlace(tenant, e.Position), p.sealed); err != nil || hashPart(part) != e.SecretHash {
+	if e.secretHash != "" {
+		if part, err := s.db.Key.Open(secretPlace(tenant, e.Position), p.sealed); err != nil || hashPart(part) != e.secretHash {
 			a.Note(e.Position, "the secret part of event %d was altered or removed", e.Position)
 		}
 	}
-	return e.PersonalHash != "" && p.personal == nil
+	return e.personalHash != "" && p.personal == nil
 }
 
 // auditTiles holds the tiles just computed against the stored ones. That is what tells which event was changed.

@@ -28,21 +28,6 @@ func asAnalyst[T any](ctx context.Context, s *Store, read func() (T, error)) (no
 	}
 }
 
-type progressKey struct{}
-
-// WithProgress asks long work done under ctx to say how far it has come.
-func WithProgress(ctx context.Context, report func(done, total int64)) context.Context {
-	return context.WithValue(ctx, progressKey{}, report)
-}
-
-// Progress returns what [WithProgress] put in ctx, or a function that does nothing.
-func Progress(ctx context.Context) func(done, total int64) {
-	if report, ok := ctx.Value(progressKey{}).(func(done, total int64)); ok {
-		return report
-	}
-	return func(int64, int64) {}
-}
-
 // Head is the position of a tenant's last event, and the time now.
 func (s *Store) Head(ctx context.Context, tenant TenantID) (eventstore.Head, error) {
 	return eventstore.ReadHead(ctx, s.db.Bulk, tenant, eventstore.NoLock, s.injected())

@@ -9,6 +9,7 @@ import (
 
 	"github.com/seatledger/seatledger/domain"
 	"github.com/seatledger/seatledger/eventstore"
+	"github.com/seatledger/seatledger/internal/progress"
 )
 
 // Format is a kind of file that the log is exported as. It is also the file's extension.
@@ -108,7 +109,7 @@ func (x *Exporter) inChunks(ctx context.Context, r eventstore.Range, read func(e
 		if err := write(); err != nil {
 			return err
 		}
-		Progress(ctx)(int64(chunk.To-r.After), int64(r.To-r.After))
+		progress.Of(ctx)(int64(chunk.To-r.After), int64(r.To-r.After))
 	}
 	return nil
 }

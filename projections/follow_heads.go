@@ -9,7 +9,7 @@ import (
 
 	"github.com/jackc/pgx/v5"
 
-	"github.com/seatledger/seatledger/eventstore"
+	"github.com/seatledger/seatledger/internal/database"
 )
 
 const headInterval = 200 * time.Millisecond
@@ -70,7 +70,7 @@ func (w *headWatch) read(ctx context.Context) (map[TenantID]mark, error) {
 	tenants := slices.Collect(maps.Values(w.waiting))
 	w.mu.Unlock()
 	rows, _ := w.store.db.Bulk.Query(ctx, `
-		SELECT tenant, position, revision FROM logs JOIN tenants USING (tenant) WHERE tenant = ANY ($1)`, eventstore.Int32s(tenants))
+		SELECT tenant, position, revision FROM logs JOIN tenants USING (tenant) WHERE tenant = ANY ($1)`, database.Int32s(tenants))
 	marks := map[TenantID]mark{}
 	var tenant TenantID
 	var m mark

@@ -82,7 +82,7 @@ func (s *Store) QueueLoad(b *pgx.Batch, wants *Wants, locking eventstore.Locking
 	})
 	b.Queue(`
 		SELECT t.tenant, t.revision, (SELECT state FROM counters c WHERE c.tenant = t.tenant), clock_timestamp()
-		FROM tenants t WHERE t.tenant = ANY ($1)`, eventstore.Int32s(wants.tenants)).Query(l.readTenants)
+		FROM tenants t WHERE t.tenant = ANY ($1)`, database.Int32s(wants.tenants)).Query(l.readTenants)
 	for kind := range wants.lookups {
 		if w := &wants.lookups[kind]; len(w.tenants) > 0 {
 			args := []any{w.tenants, w.names, w.devices, w.extras}

@@ -10,12 +10,12 @@ import (
 	"github.com/seatledger/seatledger/domain"
 )
 
-// ExpiryWarning is how long before its end a license counts as about to expire.
-const ExpiryWarning = 30 * domain.Day
+// expiresSoon is how long before its end a license counts as about to expire.
+const expiresSoon = 30 * domain.Day
 
 // Summary is where a tenant's or a product's licenses stand now.
 type Summary struct {
-	// Licenses are in any status. Expiring are the active ones that end within [ExpiryWarning].
+	// Licenses are in any status. Expiring are the active ones that end within [expiresSoon].
 	Licenses, Active, Expiring int64
 	// Seats are those that the active licenses allow.
 	Seats, SeatsUsed int64
@@ -33,7 +33,7 @@ func (s *Store) Summary(ctx context.Context, tenant TenantID, product domain.Pro
 		           AND ($2::bigint = 0 OR $2 = (SELECT product FROM licenses WHERE tenant = $1 AND number = d.license)))
 		FROM (SELECT max_seats, seats_used, good_until, standing = 'active' AND coalesce(good_until >= $3, true) AS active
 		      FROM licenses WHERE tenant = $1 AND ($2 = 0 OR product = $2)) l`,
-		pgx.QueryExecModeCacheDescribe, int32(tenant), int64(product), now, now.Add(ExpiryWarning))
+		pgx.QueryExecModeCacheDescribe, int32(tenant), int64(product), now, now.Add(expiresSoon))
 	summary, err := pgx.CollectOneRow(rows, pgx.RowToStructByPos[Summary])
 	if err != nil {
 		return summary, fmt.Errorf("sum up the licenses: %w", err)
@@ -46,7 +46,7 @@ func (s *Store) NextToExpire(ctx context.Context, tenant TenantID, limit int) ([
 	// An active license's next notice is its expiry, and has an index.
 	rows, _ := s.db.Bulk.Query(ctx, `
 		SELECT number FROM licenses WHERE tenant = $1 AND standing = 'active' AND next_notice >= $2 AND next_notice < $3
-		ORDER BY next_notice, number LIMIT $4`, pgx.QueryExecModeCacheDescribe, int32(tenant), s.Now(), s.Now().Add(ExpiryWarning), limit)
+		ORDER BY next_notice, number LIMIT $4`, pgx.QueryExecModeCacheDescribe, int32(tenant), s.Now(), s.Now().Add(expiresSoon), limit)
 	return s.viewsOfRows(ctx, tenant, rows, WithCustomer)
 }
 

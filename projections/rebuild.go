@@ -10,6 +10,7 @@ import (
 	"github.com/seatledger/seatledger/domain"
 	"github.com/seatledger/seatledger/eventstore"
 	"github.com/seatledger/seatledger/internal/database"
+	"github.com/seatledger/seatledger/internal/progress"
 )
 
 // Rebuilt is the outcome of a rebuild, or of a check for the need of one.
@@ -62,7 +63,7 @@ func (s *Store) rebuildUsage(ctx context.Context, t *Tenant, checkOnly bool) ([]
 			u := newUsage(id, products)
 			err := s.foldTo(ctx, s.db.Bulk, t, min(t.Head.Position+5*usageBatch, offset), func(e domain.Event, stored *eventstore.Event) error {
 				if u.add(e, stored); stored.Position%10_000 == 0 {
-					Progress(ctx)(int64(stored.Position), int64(offset))
+					progress.Of(ctx)(int64(stored.Position), int64(offset))
 				}
 				return nil
 			})

@@ -8,6 +8,7 @@ import (
 
 	"github.com/seatledger/seatledger/domain"
 	"github.com/seatledger/seatledger/eventstore"
+	"github.com/seatledger/seatledger/internal/progress"
 )
 
 // Verify rehashes a tenant's stored log against its checkpoints, and against
@@ -17,7 +18,7 @@ func (s *Store) Verify(ctx context.Context, tenant TenantID, kept string) (Audit
 		// blanks has, for each owner, the first personal part that is gone with no erasure to account for it so far.
 		blanks := map[string]Position{}
 		audit, err := s.log.Verify(ctx, eventstore.Verification{
-			Tenant: tenant, Kept: kept, Progress: Progress(ctx),
+			Tenant: tenant, Kept: kept, Progress: progress.Of(ctx),
 			Visit: func(a *Audit, stored *eventstore.Event, blank, routine bool) {
 				kind := domain.EventType(stored.Type)
 				if routine != (kind == domain.HeartbeatType) {

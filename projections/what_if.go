@@ -9,6 +9,7 @@ import (
 
 	"github.com/seatledger/seatledger/domain"
 	"github.com/seatledger/seatledger/eventstore"
+	"github.com/seatledger/seatledger/internal/progress"
 )
 
 // WhatIf asks what would have happened under other terms.
@@ -257,7 +258,7 @@ func (w *whatIf) pass(ctx context.Context, r *Replayed, trials ...*trial) error 
 				r.record(e)
 			}
 			if w.read++; w.read%2000 == 0 {
-				Progress(ctx)(w.read, max(w.events*w.passes, w.read))
+				progress.Of(ctx)(w.read, max(w.events*w.passes, w.read))
 			}
 			return each(func(t *trial) error { return t.replay.Feed(e, stored.At) })
 		}); err != nil {

@@ -45,7 +45,7 @@ func main() {
 	pflag.IntVar(&b.connections, "connections", 64, "loopback connections")
 	pflag.IntVar(&b.smallLog, "small-log", 1_000_000, "events in the log for the main figures")
 	pflag.IntVar(&b.largeLog, "large-log", 10_000_000, "events in the log for the figures on growth and replay")
-	pflag.IntVar(&b.rounds, "rounds", 3, "times to run each load; the median counts")
+	pflag.IntVar(&b.rounds, "rounds", 5, "times to run each load; the median counts")
 	pflag.DurationVar(&b.duration, "duration", 5*time.Second, "length of one round of one load")
 	pflag.Parse()
 

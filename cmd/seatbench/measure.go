@@ -91,13 +91,14 @@ func (b *bench) measureGrowth(ctx context.Context, f *fleet) error {
 	if err := b.grow(ctx, f, b.largeLog); err != nil {
 		return err
 	}
-	got, err := b.compare(ctx, b.baselineLoad("simple-update"), b.calls("heartbeat, large log", 1, f.heartbeat), b.calls("check, large log", 0, f.check))
+	got, err := b.compare(ctx, b.baselineLoad("simple-update"), b.calls("heartbeat, large log", 1, f.heartbeat),
+		b.baselineLoad("select-only"), b.calls("check, large log", 0, f.check))
 	if err != nil {
 		return err
 	}
 	sizes := fmt.Sprintf(" at %d events ÷ at %d", b.largeLog, b.smallLog)
 	b.figures.atLeast("Heartbeats"+sizes, got[1].perSecond/b.heartbeats.perSecond, 0.8, 1)
-	b.figures.atLeast("Checks"+sizes, got[2].perSecond/b.checks.perSecond, 0.8, 1)
+	b.figures.atLeast("Checks"+sizes, got[3].perSecond/b.checks.perSecond, 0.8, 1)
 	if err := b.timeQueries(ctx, f, b.largeLog); err != nil {
 		return err
 	}

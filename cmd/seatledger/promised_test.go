@@ -3,7 +3,6 @@ package main
 import (
 	"cmp"
 	"os"
-	"slices"
 	"strings"
 	"testing"
 
@@ -13,9 +12,8 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/seatledger/seatledger/internal/cli"
+	"github.com/seatledger/seatledger/internal/testkit"
 )
-
-const promisedFile = "testdata/promised.txt"
 
 func everyCommand(cmd *cobra.Command) []*cobra.Command {
 	all := []*cobra.Command{cmd}
@@ -43,14 +41,7 @@ func offered() (lines []string) {
 
 func TestCommandsAndFlagsAreThosePromised(t *testing.T) {
 	t.Parallel()
-	text, err := os.ReadFile(promisedFile)
-	require.NoError(t, err)
-	promised := slices.DeleteFunc(strings.Split(string(text), "\n"), func(line string) bool { return line == "" || line[0] == '#' })
-	lacking := func(have, want []string) string {
-		return strings.Join(slices.DeleteFunc(slices.Clone(want), func(line string) bool { return slices.Contains(have, line) }), "\n")
-	}
-	assert.Empty(t, lacking(offered(), promised), "users' scripts rely on these, so they must stay")
-	assert.Empty(t, lacking(promised, offered()), "to promise these for good, add them to "+promisedFile)
+	testkit.AssertPromised(t, "testdata/promised.txt", offered())
 }
 
 func TestEveryVariableSetsItsFlag(t *testing.T) {

@@ -10,7 +10,7 @@ import (
 	"github.com/schollz/progressbar/v3"
 	"golang.org/x/term"
 
-	"github.com/seatledger/seatledger/projections"
+	"github.com/seatledger/seatledger/internal/progress"
 )
 
 func isTerminal(stream any) bool {
@@ -41,7 +41,7 @@ func withProgress(ctx context.Context, screen io.Writer, label string) (_ contex
 		// A total can grow, and a bar that has once been full draws no more.
 		_ = bar.Set64(min(done*steps/total, steps-1))
 	}
-	return projections.WithProgress(ctx, draw), func() {
+	return progress.With(ctx, draw), func() {
 		mu.Lock()
 		defer mu.Unlock()
 		if wiped = true; bar != nil {

@@ -11,6 +11,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/seatledger/seatledger/internal/progress"
 	"github.com/seatledger/seatledger/projections"
 )
 
@@ -112,7 +113,7 @@ func (r *watchedReader) Read(p []byte) (int, error) {
 	}
 	n, err := r.from.Read(p)
 	r.read += int64(n)
-	projections.Progress(r.ctx)(r.read, r.size)
+	progress.Of(r.ctx)(r.read, r.size)
 	return n, err
 }
 

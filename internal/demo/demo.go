@@ -66,7 +66,7 @@ func (s *simulation) at(share float64) time.Time {
 	return s.from.Add(time.Duration(share * float64(s.Days) * float64(domain.Day)))
 }
 
-// Fill creates the tenant and its history, and reports to [projections.Progress].
+// Fill creates the tenant and its history, and reports to [progress.Of].
 // If it fails after creating the tenant, the result has its token, and the tenant keeps what was written.
 func Fill(ctx context.Context, db *database.DB, o Options) (Filled, error) {
 	if o.Days < 1 || o.Days > maxDays {

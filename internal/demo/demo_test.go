@@ -10,6 +10,7 @@ import (
 
 	"github.com/seatledger/seatledger/domain"
 	"github.com/seatledger/seatledger/internal/demo"
+	"github.com/seatledger/seatledger/internal/progress"
 	"github.com/seatledger/seatledger/internal/testdb"
 	"github.com/seatledger/seatledger/projections"
 )
@@ -57,7 +58,7 @@ func TestACancelledDemoIsHandedOver(t *testing.T) {
 	db := testdb.Open(t, testdb.URL(t))
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
-	ctx = projections.WithProgress(ctx, func(done, _ int64) {
+	ctx = progress.With(ctx, func(done, _ int64) {
 		if done == 12 {
 			cancel()
 		}

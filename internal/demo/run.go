@@ -9,6 +9,7 @@ import (
 
 	"github.com/seatledger/seatledger/commands"
 	"github.com/seatledger/seatledger/domain"
+	"github.com/seatledger/seatledger/internal/progress"
 	"github.com/seatledger/seatledger/projections"
 )
 
@@ -64,7 +65,7 @@ func (s *simulation) run(ctx context.Context) error {
 		if err := s.act(ctx, (*team).leave, chores...); err != nil {
 			return err
 		}
-		projections.Progress(ctx)(i+1, ticks)
+		progress.Of(ctx)(i+1, ticks)
 	}
 	return ctx.Err()
 }

@@ -11,6 +11,7 @@ import (
 
 	"github.com/seatledger/seatledger/commands"
 	"github.com/seatledger/seatledger/domain"
+	"github.com/seatledger/seatledger/internal/progress"
 	"github.com/seatledger/seatledger/projections"
 )
 
@@ -51,13 +52,20 @@ type Report struct {
 
 // Preview is a license as it was read.
 type Preview struct {
-	Row          int                  `json:"row"`
-	Key          string               `json:"key"`
-	Product      string               `json:"product"`
-	Number       domain.LicenseNumber `json:"number,omitempty"`
-	PurchaseCode string               `json:"purchase_code,omitempty"`
-	Status       domain.Status        `json:"status"`
-	domain.Terms
+	Row              int                  `json:"row"`
+	Key              string               `json:"key"`
+	Product          string               `json:"product"`
+	Number           domain.LicenseNumber `json:"number,omitempty"`
+	PurchaseCode     string               `json:"purchase_code,omitempty"`
+	Status           domain.Status        `json:"status"`
+	MaxSeats         int                  `json:"max_seats"`
+	Floating         bool                 `json:"floating,omitempty"`
+	DeviceLock       bool                 `json:"device_lock,omitempty"`
+	FixedDevices     bool                 `json:"fixed_devices,omitempty"`
+	ExpiresAt        time.Time            `json:"expires_at,omitzero"`
+	SupportExpiresAt time.Time            `json:"support_expires_at,omitzero"`
+	Tier             string               `json:"tier,omitempty"`
+	LicenseType      string               `json:"license_type,omitempty"`
 	domain.Notes
 	Customer domain.Contact `json:"customer"`
 	// Devices are the first of those that SeatsUsed counts.
@@ -133,8 +141,8 @@ func newPlan(ctx context.Context, read *projections.Store, call commands.Call, s
 
 // stage reports the progress of one step as a stretch of the whole, given in percent.
 func stage(ctx context.Context, from, to int64) context.Context {
-	report := projections.Progress(ctx)
-	return projections.WithProgress(ctx, func(done, total int64) { report(from*total+(to-from)*done, 100*total) })
+	report := progress.Of(ctx)
+	return progress.With(ctx, func(done, total int64) { report(from*total+(to-from)*done, 100*total) })
 }
 
 func (p *plan) reading() Reading { return Reading{p.format, p.columns} }
@@ -167,7 +175,9 @@ func (p *plan) preview(now time.Time) []Preview {
 		o := &p.orders[i]
 		shown[i] = Preview{
 			Row: p.sources[i].row, Key: o.Key, Product: p.catalog.Product(o.Product).Slug, Number: o.Number, PurchaseCode: o.PurchaseCode,
-			Status: o.Status, Terms: o.Terms, Notes: o.Notes, Customer: o.Contact, Devices: []string{}, SeatsUsed: len(o.Seats),
+			MaxSeats: o.Terms.MaxSeats, Floating: o.Terms.Floating, DeviceLock: o.Terms.DeviceLock, FixedDevices: o.Terms.FixedDevices,
+			ExpiresAt: o.Terms.ExpiresAt, SupportExpiresAt: o.Terms.SupportExpiresAt, Tier: o.Terms.Tier, LicenseType: o.Terms.Type,
+			Status: o.Status, Notes: o.Notes, Customer: o.Contact, Devices: []string{}, SeatsUsed: len(o.Seats),
 		}
 		if o.Status == domain.StatusActive {
 			shown[i].Status = (&domain.License{Terms: o.Terms}).Status(now)

@@ -16,9 +16,9 @@ import (
 	"github.com/seatledger/seatledger/commands"
 	"github.com/seatledger/seatledger/domain"
 	"github.com/seatledger/seatledger/internal/importer"
+	"github.com/seatledger/seatledger/internal/progress"
 	"github.com/seatledger/seatledger/internal/testdb"
 	"github.com/seatledger/seatledger/internal/testkit"
-	"github.com/seatledger/seatledger/projections"
 )
 
 func TestMain(m *testing.M) { testdb.Main(m) }
@@ -196,7 +196,7 @@ func TestAnInterruptedImportIsFinishedByTheNext(t *testing.T) {
 	v := newVendor(t, nil)
 	file := "key,status,device,number\n" + repeat("K%[1]d,suspended,pc-%[1]d,", 1500) + "LOW,,,2\nHIGH,,,900\n"
 	ctx, cancel := context.WithCancel(t.Context())
-	report, err := v.run(projections.WithProgress(ctx, func(done, total int64) {
+	report, err := v.run(progress.With(ctx, func(done, total int64) {
 		if done > total/4 {
 			cancel()
 		}
@@ -217,7 +217,7 @@ func TestHeartbeatsGoOnDuringAnImport(t *testing.T) {
 	t.Parallel()
 	v := newVendor(t, nil)
 	v.imports("key,floating,device\nLIVE,yes,pc\n", 1, 0)
-	_, err := v.run(projections.WithProgress(t.Context(), func(int64, int64) {
+	_, err := v.run(progress.With(t.Context(), func(int64, int64) {
 		assert.Equal(t, 200, v.NewKiwicodes().On(v.Root).Post("/license/heartbeat", object{"licenseKey": "LIVE", "hardwareId": "pc"}).Status)
 	}), []byte("key\n"+repeat("K%d", 1700)))
 	require.NoError(t, err)

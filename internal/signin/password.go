@@ -127,9 +127,3 @@ func (s *Store) Authenticate(ctx context.Context, tenant int32, email, password 
 	}
 	return found, err
 }
-
-// HavePasswords returns which of a tenant's members have set a password.
-func (s *Store) HavePasswords(ctx context.Context, tenant int32) ([]int64, error) {
-	rows, _ := s.db.Bulk.Query(ctx, `SELECT member FROM passwords WHERE tenant = $1`, tenant)
-	return pgx.CollectRows(rows, pgx.RowTo[int64])
-}

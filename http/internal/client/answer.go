@@ -53,8 +53,8 @@ type seatJSON struct {
 // answerTo turns the result of a command or a check into a handler's.
 func answerTo(v domain.Verdict, err error) (answer, error) {
 	l := &v.License
-	if l.Ended == domain.StatusDeleted {
-		return answerTo(domain.Verdict{Refusal: domain.UnknownLicense}, err)
+	if !v.Known() {
+		v = domain.Verdict{Refusal: domain.UnknownLicense}
 	}
 	a := answer{Valid: v.Refusal == "", Reason: v.Refusal, Detail: v.Refusal.Explain(), Key: l.Key, At: v.At}
 	if l.Number != 0 {

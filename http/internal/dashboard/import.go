@@ -13,8 +13,8 @@ import (
 	"github.com/seatledger/seatledger/domain"
 	"github.com/seatledger/seatledger/http/internal/wire"
 	"github.com/seatledger/seatledger/internal/importer"
+	"github.com/seatledger/seatledger/internal/progress"
 	"github.com/seatledger/seatledger/internal/sheet"
-	"github.com/seatledger/seatledger/projections"
 )
 
 func (d *dashboard) importRoutes() []route {
@@ -44,7 +44,7 @@ func (d *dashboard) submitImport(v *visit) error {
 	}
 	return wire.ServeEvents(v.c, func(ctx context.Context, stream *wire.Stream) error {
 		shown := int64(-1)
-		v.Page = d.runImport(projections.WithProgress(ctx, func(done, total int64) {
+		v.Page = d.runImport(progress.With(ctx, func(done, total int64) {
 			if percent := 100 * done / total; percent != shown {
 				shown = percent
 				_, _ = fmt.Fprintf(stream, "data: {\"percent\":%d}\n\n", percent) // a reader who has left ends ctx

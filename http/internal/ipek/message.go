@@ -97,20 +97,13 @@ func checkGUID(field string, text *string) error {
 	return nil
 }
 
-// numberText reads a field that clients write as a number or as a string.
+// numberText reads a required field that clients write as a number or as a string.
 func numberText(field string, value json.RawMessage) (string, error) {
-	var text string
-	var number json.Number
-	switch {
-	case len(value) == 0 || json.Unmarshal(value, &text) == nil:
-		if text = strings.TrimSpace(text); text == "" {
-			return "", domain.Invalidf(field, "is required")
-		}
-		return text, nil
-	case json.Unmarshal(value, &number) == nil:
-		return number.String(), nil
+	text, err := wire.NumberOrString(field, value)
+	if text = strings.TrimSpace(text); err == nil && text == "" {
+		err = domain.Invalidf(field, "is required")
 	}
-	return "", domain.Invalidf(field, "must be a number")
+	return text, err
 }
 
 func (r *request) licenseNumber() (domain.LicenseNumber, error) {

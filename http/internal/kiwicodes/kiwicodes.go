@@ -81,10 +81,7 @@ type errorResponse struct {
 }
 
 func refuse(c *gin.Context, e *wire.Error) {
-	status := e.Status
-	if status == http.StatusUnprocessableEntity {
-		status = http.StatusBadRequest
-	}
+	status := e.StatusWithout422()
 	c.JSON(status, errorResponse{Error: e.Message, Code: status})
 }
 
@@ -92,7 +89,7 @@ func refuse(c *gin.Context, e *wire.Error) {
 var fieldNames = map[string]string{
 	"product": "productName", "name": "productName", "key": "actKey", "max_seats": "numberOfLicenses",
 	"customer.name": "fullName", "customer.email": "email", "customer.company": "companyName",
-	"user_data1": "userData1", "user_data2": "userData2",
+	"user_data1": "userData1", "user_data2": "userData2", "user_name": "userName", "computer_name": "computerName",
 }
 
 // inOurWords renames the field in a rule's error.

@@ -118,14 +118,14 @@ func (a *api) activate(c *gin.Context, caller *projections.Principal) error {
 		return err
 	}
 	target, err := r.productTarget()
-	if err = cmp.Or(err, domain.CheckText("userName", r.UserName, domain.MaxNameLength), domain.CheckText("computerName", r.ComputerName, domain.MaxNameLength)); err != nil {
+	if err != nil {
 		return err
 	}
 	claim := domain.Claim{Details: domain.Details{UserName: r.UserName, ComputerName: r.ComputerName}, Address: c.ClientIP()}
 	v, err := a.ledger.Activate(c.Request.Context(), call(c, caller), target, claim)
 	switch {
 	case err != nil:
-		return err
+		return inOurWords(err)
 	case v.Refusal != "":
 		return answer(c, http.StatusConflict, target, v, status{}, "")
 	case v.WasHeld:

@@ -74,11 +74,8 @@ var codesByStatus = map[int]string{
 }
 
 func refuse(c *gin.Context, e *wire.Error) {
-	status := e.Status
-	switch status {
-	case http.StatusUnprocessableEntity:
-		status = http.StatusBadRequest
-	case http.StatusUnauthorized:
+	status := e.StatusWithout422()
+	if status == http.StatusUnauthorized {
 		c.Header("WWW-Authenticate", "Bearer")
 	}
 	c.JSON(status, errorCode{status, cmp.Or(codesByStatus[status], "BAD_REQUEST")}.saying(e.Message))

@@ -12,7 +12,6 @@ import (
 
 	"github.com/gin-gonic/gin"
 
-	"github.com/seatledger/seatledger/domain"
 	"github.com/seatledger/seatledger/http/internal/wire"
 )
 
@@ -78,23 +77,10 @@ func readJSON(body []byte) (url.Values, error) {
 	if err := wire.Decode(body, &fields); err != nil {
 		return nil, err
 	}
-	product, badProduct := numberOrString("product_id", fields.ProductID)
-	version, badVersion := numberOrString("version", fields.Version)
+	product, badProduct := wire.NumberOrString("product_id", fields.ProductID)
+	version, badVersion := wire.NumberOrString("version", fields.Version)
 	return url.Values{
 		"license_key": {fields.Key}, "activation_token": {fields.Token}, "purchase_code": {fields.PurchaseCode},
 		"domain": {fields.Domain}, "product_id": {product}, "version": {version},
 	}, cmp.Or(badProduct, badVersion)
-}
-
-// numberOrString reads a value that loosely typed clients send either way.
-func numberOrString(field string, value json.RawMessage) (string, error) {
-	var text string
-	if len(value) == 0 || json.Unmarshal(value, &text) == nil {
-		return text, nil
-	}
-	var number json.Number
-	if json.Unmarshal(value, &number) != nil {
-		return "", domain.Invalidf(field, "must be a number or a string")
-	}
-	return number.String(), nil
 }

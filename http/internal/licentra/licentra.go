@@ -57,9 +57,5 @@ type errorResponse struct {
 }
 
 func refuse(c *gin.Context, e *wire.Error) {
-	status := e.Status
-	if status == http.StatusUnprocessableEntity {
-		status = http.StatusBadRequest
-	}
-	c.JSON(status, errorResponse{Message: e.Message})
+	c.JSON(e.StatusWithout422(), errorResponse{Message: e.Message})
 }

@@ -16,9 +16,9 @@ import (
 	"github.com/stretchr/testify/require"
 
 	server "github.com/seatledger/seatledger/http"
+	"github.com/seatledger/seatledger/internal/progress"
 	"github.com/seatledger/seatledger/internal/testdb"
 	"github.com/seatledger/seatledger/internal/testkit"
-	"github.com/seatledger/seatledger/projections"
 )
 
 // pad lengthens the log with copies of its first event of a type, far faster than calls could.
@@ -153,7 +153,7 @@ func TestLongExports(t *testing.T) {
 	local := m.Tenant
 	local.HTTP = inside.Local("acme")
 	var steps [][2]int64
-	response, err := open(projections.WithProgress(t.Context(), func(done, total int64) { steps = append(steps, [2]int64{done, total}) }), local, "GET", "/export?after=5&to=5005", "")
+	response, err := open(progress.With(t.Context(), func(done, total int64) { steps = append(steps, [2]int64{done, total}) }), local, "GET", "/export?after=5&to=5005", "")
 	require.NoError(t, err)
 	_, err = io.Copy(io.Discard, response.Body)
 	require.NoError(t, err)

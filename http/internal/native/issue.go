@@ -135,5 +135,7 @@ func (a *api) issueBatch(r *request) (any, error) {
 		return nil, err
 	}
 	views, err := a.ledger.IssueMany(r.ctx, r.call, issuance, body.Count)
-	return licensesJSON{Licenses: showAll(views, r.showLicense)}, err
+	return struct {
+		Licenses []licenseJSON `json:"licenses"`
+	}{showAll(views, r.showLicense)}, err
 }

@@ -49,7 +49,7 @@ func (p *portal) find(v *visit) (domain.View, error) {
 	// Looking is no check by a client, so it goes round the ledger's count of those.
 	want := projections.LicenseWant{Ref: domain.LicenseRef{Key: key, Via: domain.Portal}, With: projections.WithSeats}
 	verdict, err := p.read.Ask(v.c.Request.Context(), v.account.Tenant, want, (*domain.License).Verify)
-	known := verdict.Refusal != domain.UnknownLicense && verdict.Status() != domain.StatusDeleted
+	known := verdict.Known()
 	if err == nil {
 		err = p.guesses.Settle(v.c, v.account, key, known)
 	}

@@ -13,6 +13,8 @@ import (
 	"unicode/utf8"
 
 	"github.com/gin-gonic/gin"
+
+	"github.com/seatledger/seatledger/domain"
 )
 
 // ClientBodyLimit bounds the body of a client app's call.
@@ -75,6 +77,19 @@ func ReadJSON(c *gin.Context, into any) error {
 		return err
 	}
 	return Decode(body, into)
+}
+
+// NumberOrString reads a value that loosely typed clients send either way. One that is absent is empty.
+func NumberOrString(field string, value json.RawMessage) (string, error) {
+	var text string
+	if len(value) == 0 || json.Unmarshal(value, &text) == nil {
+		return text, nil
+	}
+	var number json.Number
+	if json.Unmarshal(value, &number) != nil {
+		return "", domain.Invalidf(field, "must be a number or a string")
+	}
+	return number.String(), nil
 }
 
 // ExplainJSON words a decoder's error for the caller.

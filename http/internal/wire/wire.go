@@ -40,6 +40,14 @@ type Error struct {
 
 func (e *Error) Error() string { return e.Message }
 
+// StatusWithout422 is the status for a protocol in which every fault of a request is a 400.
+func (e *Error) StatusWithout422() int {
+	if e.Status == http.StatusUnprocessableEntity {
+		return http.StatusBadRequest
+	}
+	return e.Status
+}
+
 // Errorf returns an error with a status.
 func Errorf(status int, format string, args ...any) *Error {
 	return &Error{Status: status, Message: fmt.Sprintf(format, args...)}

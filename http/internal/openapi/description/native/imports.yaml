@@ -102,9 +102,7 @@ components:
         expires_at: {type: string, format: date-time}
         support_expires_at: {type: string, format: date-time}
         tier: {type: string}
-        type:
-          description: The license's `license_type`.
-          type: string
+        license_type: {type: string}
         note: {type: string}
         user_data1: {type: string}
         user_data2: {type: string}

@@ -79,12 +79,12 @@ paths:
             schema: {$ref: "#/components/schemas/NewLicenses"}
       responses:
         "201":
-          description: All the new licenses, in one page.
+          description: All the new licenses.
           headers:
             Idempotent-Replayed: {$ref: "#/components/headers/IdempotentReplayed"}
           content:
             application/json:
-              schema: {$ref: "#/components/schemas/LicensePage"}
+              schema: {$ref: "#/components/schemas/LicenseList"}
         "403": {$ref: "#/components/responses/Forbidden"}
         "409": {$ref: "#/components/responses/Conflict"}
         "413": {$ref: "#/components/responses/TooLarge"}
@@ -299,6 +299,11 @@ components:
         - type: object
           properties:
             as_of: {$ref: "#/components/schemas/Moment"}
+    LicenseList:
+      type: object
+      required: [licenses]
+      properties:
+        licenses: {type: array, items: {$ref: "#/components/schemas/License"}}
     LicensePage:
       type: object
       required: [licenses, next]

@@ -43,3 +43,12 @@ func (textArray) Encode(value any, buf []byte) ([]byte, error) {
 	}
 	return buf, nil
 }
+
+// Int32s converts ids to a type that pgx encodes without reflection.
+func Int32s[T ~int32](ids []T) []int32 {
+	plain := make([]int32, len(ids))
+	for i, id := range ids {
+		plain[i] = int32(id)
+	}
+	return plain
+}
