@@ -175,8 +175,8 @@ func (p *plan) preview(now time.Time) []Preview {
 		o := &p.orders[i]
 		shown[i] = Preview{
 			Row: p.sources[i].row, Key: o.Key, Product: p.catalog.Product(o.Product).Slug, Number: o.Number, PurchaseCode: o.PurchaseCode,
-			MaxSeats: o.Terms.MaxSeats, Floating: o.Terms.Floating, DeviceLock: o.Terms.DeviceLock, FixedDevices: o.Terms.FixedDevices,
-			ExpiresAt: o.Terms.ExpiresAt, SupportExpiresAt: o.Terms.SupportExpiresAt, Tier: o.Terms.Tier, LicenseType: o.Terms.Type,
+			MaxSeats: o.MaxSeats, Floating: o.Floating, DeviceLock: o.DeviceLock, FixedDevices: o.FixedDevices,
+			ExpiresAt: o.ExpiresAt, SupportExpiresAt: o.SupportExpiresAt, Tier: o.Tier, LicenseType: o.Type,
 			Status: o.Status, Notes: o.Notes, Customer: o.Contact, Devices: []string{}, SeatsUsed: len(o.Seats),
 		}
 		if o.Status == domain.StatusActive {
