@@ -50,4 +50,4 @@ issues:
 
 run:
   allow-parallel-runners: true
-  build-tags: [examples, browser, chaos]
+  build-tags: [examples, browser, chaos, freeze]
