@@ -72,3 +72,18 @@ func TestCrowdedChecksEachSeeTheirOwnLastWrite(t *testing.T) {
 	}
 	clients.Wait()
 }
+
+func TestALookupThatFailsIsAnError(t *testing.T) {
+	f := newFixture(t)
+	call := f.tenant("acme")
+	f.issue(call, "KEY", domain.DefaultTerms())
+	check := func() error {
+		_, err := f.Check(t.Context(), call.Tenant, target("KEY", "pc-1"), (*domain.License).Check)
+		return err
+	}
+	require.NoError(t, check())
+	testdb.Exec(t, f.url, `ALTER TABLE devices RENAME TO gone`)
+	require.ErrorContains(t, check(), `relation "devices" does not exist`)
+	_, err := f.Heartbeat(t.Context(), call, target("KEY", "pc-1"))
+	require.ErrorContains(t, err, `relation "devices" does not exist`)
+}

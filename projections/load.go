@@ -120,6 +120,10 @@ func (l *Loading) readTenants(rows pgx.Rows) error {
 }
 
 func (l *Loading) readRows(rows pgx.Rows) error {
+	// A query that has failed has no fields to ask about.
+	if err := rows.Err(); err != nil {
+		return err
+	}
 	var id int32
 	fields := rows.FieldDescriptions()
 	targets, columns := make([]any, len(fields)), make([]loader, len(fields))

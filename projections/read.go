@@ -18,7 +18,13 @@ func (s *Store) snapshot(ctx context.Context, pool *pgxpool.Pool, wants *Wants) 
 	if err != nil {
 		return nil, fmt.Errorf("read the projections: %w", err)
 	}
-	defer func() { database.Release(ctx, conn, err) }()
+	defer func() {
+		// Shared reads run on a goroutine of their own, where a panic would end the server.
+		if p := recover(); p != nil {
+			err = fmt.Errorf("panic in a read: %v", p)
+		}
+		database.Release(ctx, conn, err)
+	}()
 	b := &pgx.Batch{}
 	b.Queue(`BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY`)
 	database.QueueReplan(b, conn, false)

@@ -100,10 +100,13 @@ func checkGUID(field string, text *string) error {
 // numberText reads a required field that clients write as a number or as a string.
 func numberText(field string, value json.RawMessage) (string, error) {
 	text, err := wire.NumberOrString(field, value)
-	if text = strings.TrimSpace(text); err == nil && text == "" {
-		err = domain.Invalidf(field, "is required")
+	if err != nil {
+		return "", domain.Invalidf(field, "must be a number")
 	}
-	return text, err
+	if text = strings.TrimSpace(text); text == "" {
+		return "", domain.Invalidf(field, "is required")
+	}
+	return text, nil
 }
 
 func (r *request) licenseNumber() (domain.LicenseNumber, error) {
