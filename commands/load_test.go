@@ -2,6 +2,7 @@ package commands
 
 import (
 	"strconv"
+	"strings"
 	"sync"
 	"testing"
 
@@ -86,4 +87,23 @@ func TestALookupThatFailsIsAnError(t *testing.T) {
 	require.ErrorContains(t, check(), `relation "devices" does not exist`)
 	_, err := f.Heartbeat(t.Context(), call, target("KEY", "pc-1"))
 	require.ErrorContains(t, err, `relation "devices" does not exist`)
+}
+
+// A license that another command's lookup has loaded lacks the seats that this one needs.
+func TestAMisspeltIDNamesNoLicenseWhateverSharesItsBatch(t *testing.T) {
+	f := newFixture(t)
+	call := f.tenant("acme")
+	id := f.issue(call, "KEY", domain.Terms{MaxSeats: 2}).License.ID
+	require.Empty(t, f.activate(call, "KEY", "pc-1"))
+	commands := []func(){func() { assert.Empty(t, f.activate(call, "KEY", "pc-2")) }}
+	for _, misspelt := range []string{id + " ", strings.ReplaceAll(id, "-", "–")} {
+		commands = append(commands, func() {
+			_, _, err := f.Revoke(t.Context(), call, domain.LicenseRef{ID: misspelt}, domain.Remark{})
+			assert.Equal(t, domain.Missing("license"), err, misspelt)
+		})
+	}
+	f.together(call, commands...)
+	v, _, err := f.Revoke(t.Context(), call, domain.LicenseRef{ID: strings.ToUpper(id)}, domain.Remark{})
+	require.NoError(t, err)
+	require.Zero(t, v.License.SeatsUsed)
 }

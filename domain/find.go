@@ -1,6 +1,9 @@
 package domain
 
-import "slices"
+import (
+	"slices"
+	"strings"
+)
 
 // LicenseRef is how a request names a license: by one of the first five
 // fields, narrowed by any of the rest.
@@ -40,10 +43,19 @@ func (l *License) name(field licenseName) string {
 	return [...]string{byKey: l.Key, byID: l.ID, byCode: l.PurchaseCode}[field]
 }
 
+// match is the form in which a name is compared. It must forgive no more than the lookup that loads
+// the license, or a command could find one that another has loaded, without the rows that it wants.
+func (field licenseName) match(name string) string {
+	if field == byID {
+		return strings.ToLower(name)
+	}
+	return MatchKey(name)
+}
+
 func (s *State) indexLicense(l *License) {
 	for field := range licenseNames {
 		if s.licensesByName[field] != nil {
-			index(&s.licensesByName[field], MatchKey(l.name(field)), l.Number)
+			index(&s.licensesByName[field], field.match(l.name(field)), l.Number)
 		}
 	}
 }
@@ -53,11 +65,11 @@ func (s *State) named(field licenseName, name string) []LicenseNumber {
 	if s.licensesByName[field] == nil {
 		s.licensesByName[field] = make(map[string][]LicenseNumber, len(s.Licenses.rows))
 		for l := range s.Licenses.All() {
-			index(&s.licensesByName[field], MatchKey(l.name(field)), l.Number)
+			index(&s.licensesByName[field], field.match(l.name(field)), l.Number)
 		}
 	}
-	match := MatchKey(name)
-	return s.licensesWhere(s.licensesByName[field][match], func(l *License) bool { return l.name(field) == name || MatchKey(l.name(field)) == match })
+	match := field.match(name)
+	return s.licensesWhere(s.licensesByName[field][match], func(l *License) bool { return l.name(field) == name || field.match(l.name(field)) == match })
 }
 
 func (s *State) licensesWhere(numbers []LicenseNumber, matches func(*License) bool) (found []LicenseNumber) {
