@@ -43,10 +43,12 @@ func (s *Store) Summary(ctx context.Context, tenant TenantID, product domain.Pro
 
 // NextToExpire lists the licenses that are about to expire, soonest first.
 func (s *Store) NextToExpire(ctx context.Context, tenant TenantID, limit int) ([]domain.View, error) {
-	// An active license's next notice is its expiry, and has an index.
+	now := s.Now()
+	// An active license's next notice comes no later than its end, and has an index.
 	rows, _ := s.db.Bulk.Query(ctx, `
-		SELECT number FROM licenses WHERE tenant = $1 AND standing = 'active' AND next_notice >= $2 AND next_notice < $3
-		ORDER BY next_notice, number LIMIT $4`, pgx.QueryExecModeCacheDescribe, int32(tenant), s.Now(), s.Now().Add(expiresSoon), limit)
+		SELECT number FROM licenses
+		WHERE tenant = $1 AND standing = 'active' AND next_notice < $3 AND good_until >= $2 AND good_until < $3
+		ORDER BY good_until, number LIMIT $4`, pgx.QueryExecModeCacheDescribe, int32(tenant), now, now.Add(expiresSoon), limit)
 	return s.viewsOfRows(ctx, tenant, rows, WithCustomer)
 }
 
