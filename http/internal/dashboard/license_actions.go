@@ -58,17 +58,17 @@ type licenseAction struct {
 	done   string
 }
 
+// takesEffect reads a rule's answer to a trial run. Rules change nothing themselves.
+func takesEffect(events []domain.Event, err error) bool { return err == nil && len(events) > 0 }
+
 func (d *dashboard) licenseActions() []licenseAction {
-	endedAs := func(statuses ...domain.Status) func(*domain.License) bool {
-		return func(l *domain.License) bool { return l.Ended == "" || slices.Contains(statuses, l.Ended) }
-	}
 	return []licenseAction{{
 		question: question{"renew", "Renew the license", "The days are added to its last day, or to today if that has passed.", "Renew", false},
 		Label:    "Renew", offered: func(l *domain.License) bool { return l.Ended == "" && !l.ExpiresAt.IsZero() },
 		do: d.renew, done: "The license is renewed.",
 	}, {
 		question: question{"suspend", "Suspend the license", "It stops working on every device until you resume it. Its seats stay held.", "Suspend", false},
-		Label:    "Suspend", offered: func(l *domain.License) bool { return l.Ended == "" && !l.SuspendedFor(domain.ByHand) },
+		Label:    "Suspend", offered: func(l *domain.License) bool { return takesEffect(l.Suspend(domain.ByHand, domain.Remark{})) },
 		do: d.suspend, done: "The license is suspended.",
 	}, {
 		question: question{"resume", "Resume the license", "It works again once every suspension is lifted, unless it has expired.", "Resume", false},
@@ -76,13 +76,16 @@ func (d *dashboard) licenseActions() []licenseAction {
 		do: d.resumeLicense, done: "The suspension is lifted.",
 	}, {
 		question: question{"revoke", "Revoke the license", "It stops working for good, and its seats are freed. To stop it for a while, suspend it instead.", "Revoke for good", true},
-		Label:    "Revoke", offered: endedAs(), do: d.revokeLicense, done: "The license is revoked.",
+		Label:    "Revoke", offered: func(l *domain.License) bool { return takesEffect(l.Revoke(domain.Remark{}, nil)) },
+		do: d.revokeLicense, done: "The license is revoked.",
 	}, {
 		question: question{"refund", "Mark the license as refunded", "It stops working for good, and its seats are freed. No money moves: pay that back where it was taken.", "Mark as refunded", true},
-		Label:    "Refund", offered: endedAs(domain.StatusRevoked), do: d.refund, done: "The license is marked as refunded.",
+		Label:    "Refund", offered: func(l *domain.License) bool { return takesEffect(l.Refund(domain.Remark{}, nil)) },
+		do: d.refund, done: "The license is marked as refunded.",
 	}, {
 		question: question{"delete", "Delete the license", "Clients no longer find it, and its seats are freed. Its history stays, and its key cannot be used again.", "Delete for good", true},
-		Label:    "Delete", offered: endedAs(domain.StatusRevoked, domain.StatusRefunded), do: d.deleteLicense, done: "The license is deleted.",
+		Label:    "Delete", offered: func(l *domain.License) bool { return takesEffect(l.Delete(domain.Remark{}, nil)) },
+		do: d.deleteLicense, done: "The license is deleted.",
 	}, {
 		question: question{"give", "Give a seat", "The device holds a seat at once, as if it had activated.", "Give the seat", false},
 		do:       d.giveSeat, done: "The device has a seat.",
