@@ -15,6 +15,9 @@ type SeatCheckedOut struct {
 
 var _ = define[SeatCheckedOut]("seat.checked_out")
 
+// CheckedOut reports whether an offline token for the seat is still running.
+func (s Seat) CheckedOut(now time.Time) bool { return s.OfflineUntil.After(now) }
+
 // staffCheckout is how long a token that staff issue lasts, unless they say.
 const staffCheckout = 365 * Day
 

@@ -33,8 +33,8 @@ func (l *License) ReleaseLost(seat SeatNumber, seats []Device, p *Product, now t
 	if i < 0 {
 		return nil, Missing("seat; it may have been freed already")
 	}
-	if until := seats[i].Seat.OfflineUntil; until.After(now) {
-		return nil, conflictf("", "this seat is checked out for offline use until %s; only the vendor can free it sooner", until.Format("2 January 2006, 15:04 MST"))
+	if held := seats[i].Seat; held.CheckedOut(now) {
+		return nil, conflictf("", "this seat is checked out for offline use until %s; only the vendor can free it sooner", held.OfflineUntil.Format("2 January 2006, 15:04 MST"))
 	}
 	if left, _ := l.ReleasesLeft(p, now); left == 0 {
 		return nil, overLimitf("no more seats of this license can be freed here for now; ask the vendor")

@@ -53,7 +53,7 @@ func (d *dashboard) checkOut(v *visit) error {
 func lastTokenEnd(view *domain.View, device domain.DeviceID) (end time.Time) {
 	for _, d := range view.Seats {
 		until := d.Seat.OfflineUntil
-		if (device.String() == "" || d.ID == device.String()) && until.After(view.At) && until.After(end) {
+		if (device.String() == "" || d.ID == device.String()) && d.Seat.CheckedOut(view.At) && until.After(end) {
 			end = until
 		}
 	}

@@ -131,7 +131,7 @@ func newLicensePage(view *domain.View) licensePage {
 	page.ReleasesLeft, page.NextRelease = l.ReleasesLeft(&view.Product, view.At)
 	for _, d := range view.Seats {
 		page.Seats = append(page.Seats, seat{
-			d.Seat.Number, d.ID, d.Seat.Details.ComputerName, d.Seat.Since, d.Seat.LastSeen, d.Seat.OfflineUntil.After(view.At), d.Seat.OfflineUntil, d.Number,
+			d.Seat.Number, d.ID, d.Seat.Details.ComputerName, d.Seat.Since, d.Seat.LastSeen, d.Seat.CheckedOut(view.At), d.Seat.OfflineUntil, d.Number,
 		})
 	}
 	slices.SortFunc(page.Seats, func(a, b seat) int { return cmp.Compare(a.Number, b.Number) })
