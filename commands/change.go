@@ -42,7 +42,7 @@ func (l *Ledger) ChangeLicense(ctx context.Context, call Call, ref domain.Licens
 	want := projections.WantLicense(ref, domain.DeviceID{}, wholeLicense)
 	want.Emails = e.Contact.emails()
 	return l.onWantedLicense(ctx, call, want, func(t *turn, license *domain.License) ([]domain.Event, error) {
-		if ref.Via != "" && license.Ended == domain.StatusDeleted {
+		if ref.Via != "" && license.Hidden() {
 			return nil, domain.Missing("license")
 		}
 		v := t.View(license.Number, t.now)

@@ -38,6 +38,9 @@ func (l *License) Delete(why Remark, seats []Device) ([]Event, error) {
 	return l.end(StatusDeleted, &LicenseDeleted{why}, why, seats)
 }
 
+// Hidden reports whether the license has ceased to exist for the client protocols. Staff still see it.
+func (l *License) Hidden() bool { return l.Ended == StatusDeleted }
+
 // finality orders the final statuses: one can only give way to a later one.
 var finality = map[Status]int{StatusRevoked: 1, StatusRefunded: 2, StatusDeleted: 3}
 

@@ -72,5 +72,5 @@ func (v *Verdict) Distance() (distance int) {
 
 // Known reports whether the request named a license that exists to clients, which a deleted one does not.
 func (v *Verdict) Known() bool {
-	return v.Refusal != UnknownLicense && v.License.Ended != StatusDeleted
+	return v.Refusal != UnknownLicense && !v.License.Hidden()
 }

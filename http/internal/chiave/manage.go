@@ -14,7 +14,7 @@ import (
 // license reads the license that a vendor's call names. A deleted one does not exist.
 func (a *api) license(c *gin.Context, who caller, ref domain.LicenseRef) (domain.View, error) {
 	v, err := a.read.License(c.Request.Context(), who.Tenant, ref)
-	if rule, ok := errors.AsType[*domain.Error](err); ok && rule.Kind == domain.NotFound || v.Status() == domain.StatusDeleted {
+	if rule, ok := errors.AsType[*domain.Error](err); ok && rule.Kind == domain.NotFound || v.License.Hidden() {
 		return domain.View{}, errUnknownKey
 	}
 	return v, err
