@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"time"
 
 	"github.com/google/uuid"
 
@@ -86,20 +85,15 @@ func (t *turn) issueFree(i Issuance, orders []domain.Order, count int) ([]domain
 		if i.Key == "" && t.CheckKeyFree(o.Key, t.Catalog.Product(o.Product)) != nil {
 			continue
 		}
-		o.ExpiresAt = i.expiry(t.now)
+		if i.Days != 0 {
+			o.ExpiresAt = domain.ExpiryInDays(i.Days, t.now)
+		}
 		v, err := t.issue(o, i.Seats)
 		if views = append(views, v); err != nil || len(views) == count {
 			return views, err
 		}
 	}
 	return nil, &domain.Error{Kind: domain.Conflict, Field: "mask", Problem: "has too few keys left; use a longer one"}
-}
-
-func (i Issuance) expiry(now time.Time) time.Time {
-	if i.Days == 0 {
-		return i.ExpiresAt
-	}
-	return domain.EndOfDay(now.AddDate(0, 0, i.Days))
 }
 
 // draftOrders makes the orders, with spare ones in case a generated key is taken.

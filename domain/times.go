@@ -49,7 +49,7 @@ func ParseExpiry(field, text string) (time.Time, error) {
 	case err != nil:
 		return t, err
 	case dateOnly:
-		return EndOfDay(t), nil
+		return endOfDay(t), nil
 	case t.IsZero():
 		// The zero time means "never" here, but a caller who sends year 1 means "long ago".
 		return t.Add(time.Microsecond), nil
@@ -57,8 +57,11 @@ func ParseExpiry(field, text string) (time.Time, error) {
 	return t, nil
 }
 
-// EndOfDay is the last instant of t's day in UTC.
-func EndOfDay(t time.Time) time.Time { return t.UTC().Truncate(Day).Add(Day - time.Microsecond) }
+// ExpiryInDays is the expiry of a license sold for some days: it lasts through the last of them.
+func ExpiryInDays(days int, now time.Time) time.Time { return endOfDay(now.AddDate(0, 0, days)) }
+
+// endOfDay is the last instant of t's day in UTC.
+func endOfDay(t time.Time) time.Time { return t.UTC().Truncate(Day).Add(Day - time.Microsecond) }
 
 // Month is a UTC calendar month, written "2027-03".
 type Month string
