@@ -62,9 +62,13 @@ func (l *Ledger) Activate(ctx context.Context, call Call, target Target, claim d
 		return domain.Verdict{}, err
 	}
 	claim.Via = target.Ref.Via
-	return l.onSeat(ctx, call, target, func(t *turn, license *domain.License, d domain.Device) ([]domain.Event, domain.Reason) {
+	return l.onSeat(ctx, call, target, activation(claim))
+}
+
+func activation(claim domain.Claim) seatRule {
+	return func(t *turn, license *domain.License, d domain.Device) ([]domain.Event, domain.Reason) {
 		return t.Activate(license, d, claim, t.now)
-	})
+	}
 }
 
 // Heartbeat extends every seat that a device holds under the target.

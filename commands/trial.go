@@ -14,15 +14,15 @@ func (l *Ledger) StartTrial(ctx context.Context, call Call, slug string, device 
 	if err != nil {
 		return domain.Verdict{}, err
 	}
-	product, sale := catalog.ProductBySlug(slug), Issuance{}
-	if offered := false; product != nil {
-		if sale.Terms, offered = product.TrialTerms(); offered {
-			sale.Product, sale.SelfService = product.Number, true
-		}
-	}
-	if sale.Product == 0 {
+	product := catalog.ProductBySlug(slug)
+	if product == nil {
 		return domain.Verdict{Refusal: domain.NoTrial}, nil
 	}
+	terms, offered := product.TrialTerms()
+	if !offered {
+		return domain.Verdict{Refusal: domain.NoTrial}, nil
+	}
+	sale := Issuance{Order: domain.Order{Product: product.Number, Terms: terms, SelfService: true}}
 	orders, want, err := l.draftOrders(ctx, call, sale, 1)
 	if err = cmp.Or(err, claim.Details.Validate()); err != nil {
 		return domain.Verdict{}, err
@@ -40,8 +40,6 @@ func (l *Ledger) StartTrial(ctx context.Context, call Call, slug string, device 
 			}
 			n = issued[0].License.Number
 		}
-		return t.judge(n, Target{Device: device}, func(t *turn, license *domain.License, d domain.Device) ([]domain.Event, domain.Reason) {
-			return t.Activate(license, d, claim, t.now)
-		})
+		return t.judge(n, Target{Device: device}, activation(claim))
 	})
 }

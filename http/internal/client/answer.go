@@ -52,10 +52,10 @@ type seatJSON struct {
 
 // answerTo turns the result of a command or a check into a handler's.
 func answerTo(v domain.Verdict, err error) (answer, error) {
-	l := &v.License
 	if !v.Known() {
 		v = domain.Verdict{Refusal: domain.UnknownLicense}
 	}
+	l := &v.License
 	a := answer{Valid: v.Refusal == "", Reason: v.Refusal, Detail: v.Refusal.Explain(), Key: l.Key, At: v.At}
 	if l.Number != 0 {
 		a.License = &licenseJSON{

@@ -1,7 +1,6 @@
 package portal
 
 import (
-	"cmp"
 	"errors"
 	"net/http"
 	"slices"
@@ -134,7 +133,6 @@ func newLicensePage(view *domain.View) licensePage {
 			d.Seat.Number, d.ID, d.Seat.Details.ComputerName, d.Seat.Since, d.Seat.LastSeen, d.Seat.CheckedOut(view.At), d.Seat.OfflineUntil, d.Number,
 		})
 	}
-	slices.SortFunc(page.Seats, func(a, b seat) int { return cmp.Compare(a.Number, b.Number) })
 	return page
 }
 
