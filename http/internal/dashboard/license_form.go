@@ -1,9 +1,7 @@
 package dashboard
 
 import (
-	"bytes"
 	"cmp"
-	"encoding/json"
 	"net/http"
 	"strconv"
 	"strings"
@@ -160,15 +158,9 @@ func (d *dashboard) editLicense(v *visit) error {
 		return err
 	}
 	notice := "The license is saved."
-	if v.field("reason") != "" && sameTermsAndNotes(&view.License, &saved.License) {
+	changed := takesEffect(view.License.Change(saved.License.Terms, saved.License.Notes, domain.Remark{}, &saved.Product, nil))
+	if v.field("reason") != "" && !changed {
 		notice += " Your reason was not kept, since only a change of terms or notes has one. To keep it, put it in the note."
 	}
 	return v.redirect("/licenses/"+view.License.ID, notice)
-}
-
-// sameTermsAndNotes compares terms as they are stored, where an empty list is the same as none.
-func sameTermsAndNotes(a, b *domain.License) bool {
-	was, _ := json.Marshal(a.Terms) // terms always encode
-	is, _ := json.Marshal(b.Terms)
-	return bytes.Equal(was, is) && a.Notes == b.Notes
 }
