@@ -81,3 +81,42 @@ func TestEditingALicense(t *testing.T) {
 
 	support.Submit(l.page+"/edit", fields...).Expect(http.StatusConflict)
 }
+
+func TestOnlyActionsThatWouldTakeEffectAreOffered(t *testing.T) {
+	v := newVendor(t)
+	l := v.sellLicense(object{"expires_at": "2027-03-31"})
+	support := v.SignIn("vendor", "support")
+	button := regexp.MustCompile(`href="[^"]*/(renew|suspend|resume|revoke|refund|delete)"`)
+	offered := func() (verbs []string) {
+		for _, match := range button.FindAllStringSubmatch(support.Get(l.page).Expect(http.StatusOK).Body, -1) {
+			verbs = append(verbs, match[1])
+		}
+		return verbs
+	}
+	require.Equal(t, []string{"renew", "suspend", "revoke", "refund", "delete"}, offered())
+	for _, step := range []struct {
+		verb string
+		left []string
+	}{
+		{"suspend", []string{"renew", "resume", "revoke", "refund", "delete"}},
+		{"revoke", []string{"refund", "delete"}},
+		{"refund", []string{"delete"}},
+		{"delete", nil},
+	} {
+		pathAfter(support.Submit(l.page+"/"+step.verb, "reason", "Asked", "confirm", step.verb))
+		require.Equal(t, step.left, offered(), step.verb)
+	}
+}
+
+func TestAnEditSaysWhenItsReasonIsNotKept(t *testing.T) {
+	v := newVendor(t)
+	l := v.sellLicense(object{"max_seats": 1})
+	support := v.SignIn("vendor", "support")
+	notice := func(seats string) string {
+		version := regexp.MustCompile(`name="version" value="(\d+)"`).FindStringSubmatch(support.Get(l.page + "/edit").Body)[1]
+		saved := support.Submit(l.page+"/edit", "version", version, "max_seats", seats, "customer.name", "Test Buyer", "reason", "Asked")
+		return saved.Expect(http.StatusSeeOther).Header.Get("Set-Cookie")
+	}
+	require.Contains(t, notice("1"), "Your+reason+was+not+kept")
+	require.Contains(t, notice("2"), "=The+license+is+saved.;")
+}
