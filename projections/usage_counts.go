@@ -1,9 +1,12 @@
 package projections
 
 import (
+	"cmp"
 	"context"
 	"database/sql"
 	"fmt"
+	"maps"
+	"slices"
 	"strconv"
 	"time"
 
@@ -84,9 +87,9 @@ func (u *usage) writeCounts(ctx context.Context, tx *sql.Tx) error {
 	}
 	var products, blocks, periods []int64
 	var measures, counts []string
-	for key, row := range rows {
+	for _, key := range slices.SortedFunc(maps.Keys(rows), func(a, b productBlock) int { return cmp.Compare(a.block, b.block) }) {
 		products, blocks, periods = append(products, int64(key.product)), append(blocks, key.block), append(periods, key.period)
-		measures, counts = append(measures, string(key.measure)), append(counts, arrayLiteral(row))
+		measures, counts = append(measures, string(key.measure)), append(counts, arrayLiteral(rows[key]))
 	}
 	_, err := tx.ExecContext(ctx, `
 		INSERT INTO usage_counts AS u (tenant, product, block, period, measure, counts)

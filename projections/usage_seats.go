@@ -1,9 +1,12 @@
 package projections
 
 import (
+	"cmp"
 	"context"
 	"database/sql"
 	"fmt"
+	"maps"
+	"slices"
 	"time"
 
 	"github.com/jackc/pgx/v5"
@@ -25,6 +28,11 @@ func (u *usage) endStay(seat domain.SeatNumber, device domain.DeviceRef, m Momen
 	u.stays[seat].ended = m
 }
 
+// inKeyOrder sorts rows so that PostgreSQL walks through their index, and does not jump about in it.
+func inKeyOrder(a, b domain.DeviceRef) int {
+	return cmp.Or(cmp.Compare(a.License, b.License), cmp.Compare(a.Number, b.Number))
+}
+
 // writeStays adds the stays that began. For one that only ended, the row exists, and just its end is set.
 func (u *usage) writeStays(ctx context.Context, tx *sql.Tx) error {
 	if len(u.stays) == 0 {
@@ -33,7 +41,8 @@ func (u *usage) writeStays(ctx context.Context, tx *sql.Tx) error {
 	var licenses, devices, seats, products, begins, ends []int64
 	var began []time.Time
 	var ended []pgtype.Timestamptz
-	for seat, s := range u.stays {
+	for _, seat := range slices.SortedFunc(maps.Keys(u.stays), func(a, b domain.SeatNumber) int { return inKeyOrder(u.stays[a].DeviceRef, u.stays[b].DeviceRef) }) {
+		s := u.stays[seat]
 		licenses, devices, seats = append(licenses, int64(s.License)), append(devices, int64(s.Number)), append(seats, int64(seat))
 		products, begins, ends = append(products, int64(u.products[s.License])), append(begins, int64(s.began.Position)), append(ends, int64(s.ended.Position))
 		began, ended = append(began, s.began.At), append(ended, pgtype.Timestamptz{Time: s.ended.At, Valid: !s.ended.At.IsZero()})
@@ -99,9 +108,9 @@ func (u *usage) writeActivity(ctx context.Context, tx *sql.Tx) error {
 	}
 	var licenses, devices, quarters []int64
 	var halfDays []int32
-	for key, bits := range u.activity {
+	for _, key := range slices.SortedFunc(maps.Keys(u.activity), func(a, b activityKey) int { return inKeyOrder(a.DeviceRef, b.DeviceRef) }) {
 		licenses, devices = append(licenses, int64(key.License)), append(devices, int64(key.Number))
-		halfDays, quarters = append(halfDays, key.halfDay), append(quarters, bits)
+		halfDays, quarters = append(halfDays, key.halfDay), append(quarters, u.activity[key])
 	}
 	// Most signs of life fall in a quarter that has one already. Looking first spares those a locked row and its WAL.
 	if _, err := tx.ExecContext(ctx, `

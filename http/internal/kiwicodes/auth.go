@@ -23,13 +23,10 @@ func (a *api) authenticate(c *gin.Context) (projections.Principal, error) {
 	if err != nil {
 		return projections.Principal{}, err
 	}
-	signed := []byte("kiwicodes-license\ndate: " + date)
 	known := false
 	caller, ok, err := a.ledger.Read().Authenticate(c.Request.Context(), domain.Kiwicodes, auth.apiKey, func(k *domain.Credential) bool {
 		known = true
-		mac := hmac.New(sha256.New, []byte(k.Keys.Secret))
-		mac.Write(signed)
-		return hmac.Equal(mac.Sum(nil), auth.signature)
+		return hmac.Equal(a.signature(k, date), auth.signature)
 	})
 	switch {
 	case ok || err != nil:
@@ -38,6 +35,25 @@ func (a *api) authenticate(c *gin.Context) (projections.Principal, error) {
 		return caller, wire.Errorf(http.StatusUnauthorized, "The signature does not match.")
 	}
 	return caller, wire.Errorf(http.StatusUnauthorized, "Invalid API key.")
+}
+
+// signedDate is a credential's signature of a date. A credential is never changed in place, so its address stands for its secret.
+type signedDate struct {
+	credential *domain.Credential
+	date       string
+	signature  []byte
+}
+
+// signature remembers its last result, since all the copies of an app send the same one within a second.
+func (a *api) signature(k *domain.Credential, date string) []byte {
+	if last := a.lastSigned.Load(); last != nil && last.credential == k && last.date == date {
+		return last.signature
+	}
+	mac := hmac.New(sha256.New, []byte(k.Keys.Secret))
+	mac.Write([]byte("kiwicodes-license\ndate: " + date))
+	signed := &signedDate{k, date, mac.Sum(nil)}
+	a.lastSigned.Store(signed)
+	return signed.signature
 }
 
 type authorization struct {

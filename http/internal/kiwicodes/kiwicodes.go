@@ -5,6 +5,7 @@ import (
 	"errors"
 	"net/http"
 	"strconv"
+	"sync/atomic"
 	"time"
 
 	"github.com/gin-gonic/gin"
@@ -16,13 +17,14 @@ import (
 )
 
 type api struct {
-	ledger *commands.Ledger
-	skew   time.Duration
+	ledger     *commands.Ledger
+	skew       time.Duration
+	lastSigned atomic.Pointer[signedDate]
 }
 
 // New returns the protocol. skew is how far a request's Date may be from the server's clock.
 func New(ledger *commands.Ledger, skew time.Duration) wire.Protocol {
-	a := &api{ledger, skew}
+	a := &api{ledger: ledger, skew: skew}
 	return wire.Protocol{Prefixes: []string{"/api/v2/"}, Refuse: refuse, Mount: func(r gin.IRouter) {
 		r = r.Group("/api/v2")
 		r.POST("/license/activate", a.signed(a.activate))
