@@ -99,12 +99,16 @@ func (v *visit) firstOfLastDays(days int) time.Time {
 // rankedRow is a license in a short list.
 type rankedRow struct {
 	Link, Name, Product string
-	domain.Terms
-	Count int64
+	MaxSeats            int
+	GoodUntil           time.Time
+	Count               int64
 }
 
 func (v *visit) rankedRow(view *domain.View, link string) rankedRow {
-	return rankedRow{Link: link, Name: v.analysisName(view), Product: cmp.Or(view.Product.Name, view.Product.Slug), Terms: view.License.Terms}
+	return rankedRow{
+		Link: link, Name: v.analysisName(view), Product: cmp.Or(view.Product.Name, view.Product.Slug),
+		MaxSeats: view.License.MaxSeats, GoodUntil: view.License.GoodUntil(),
+	}
 }
 
 func (v *visit) rankedRows(r projections.Ranking, link func(id string) string) []rankedRow {

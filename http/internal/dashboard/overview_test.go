@@ -20,6 +20,13 @@ func TestOverviewOfANewTenantSaysWhatToDo(t *testing.T) {
 	require.NotRegexp(t, `/settings|/licenses/new|/import`, v.SignIn("vendor", "analyst").Get("").Expect(http.StatusOK).Body)
 }
 
+func TestTheLastDayIsTheEndOfGrace(t *testing.T) {
+	o := newCrowdedOffice(t)
+	o.api.Create("/licenses", object{"product": "app", "expires_at": "2027-02-27", "grace_days": 5})
+	words := o.SignIn("vendor", "analyst").Get("").Expect(http.StatusOK).Words()
+	require.Regexp(t, `Last day .* 4 Mar 2027 .* 10 Mar 2027`, words)
+}
+
 func TestOverviewFigures(t *testing.T) {
 	o := newCrowdedOffice(t)
 	o.api.Create("/licenses", object{"product": "app", "max_seats": 4, "expires_at": "2027-06-01"})
