@@ -58,11 +58,12 @@ func (logOffsets) AckMessageQuery(string, wsql.Row, string) wsql.Query {
 	return wsql.Query{Query: `SET CONSTRAINTS whole_batches IMMEDIATE`}
 }
 
-// frozenFollowerSQL lets other servers take over an offset from one that freezes.
-const frozenFollowerSQL = `SET LOCAL idle_in_transaction_session_timeout = '15s'`
+// followerSettingsSQL lets other servers take over an offset from one that
+// freezes, and keeps PostgreSQL from compiling a large batch's statements, which takes longer than they run.
+const followerSettingsSQL = `SELECT set_config('idle_in_transaction_session_timeout', '15s', true), set_config('jit', 'off', true)`
 
 func (logOffsets) ConsumedMessageQuery(string, wsql.Row, string, []byte) wsql.Query {
-	return wsql.Query{Query: frozenFollowerSQL}
+	return wsql.Query{Query: followerSettingsSQL}
 }
 
 func (logOffsets) NextOffsetQuery(string, string) wsql.Query { return wsql.Query{} }
