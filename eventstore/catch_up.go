@@ -57,7 +57,7 @@ func (s *Store) CatchUp(ctx context.Context, f Follower, tenant TenantID, to Pos
 			if reached = max(offset, min(to, offset+Position(f.Batch))); reached == offset {
 				return false, nil
 			}
-			_, err := tx.ExecContext(ctx, frozenFollowerSQL)
+			_, err := tx.ExecContext(ctx, followerSettingsSQL)
 			return true, errors.Join(err, f.advance(ctx, tx, Range{tenant, offset, reached}))
 		})
 	}
