@@ -18,7 +18,8 @@ linters:
           files: ["${base-path}/domain/**", "!$test"]
           list-mode: strict
           allow: [bytes, cmp, container/heap, crypto/sha256, crypto/subtle, encoding/hex, encoding/json, fmt, iter, maps, math$, net/netip, net/url,
-            reflect, regexp, slices, strconv, strings, time, unicode, golang.org/x/net/idna]
+            reflect, regexp, slices, strconv, strings, time, unicode, golang.org/x/net/idna,
+            github.com/seatledger/seatledger/internal/loaded, github.com/seatledger/seatledger/internal/protocols]
         eventstore:
           files: ["${base-path}/eventstore/**", "!$test"]
           deny:
@@ -39,6 +40,17 @@ linters:
             - {pkg: github.com/seatledger/seatledger/eventstore, desc: http reads through projections}
             - {pkg: github.com/jackc/pgx, desc: http holds no SQL}
             - {pkg: database/sql, desc: http holds no SQL}
+        internal:
+          files: ["${base-path}/internal/**", "!${base-path}/internal/testing/**", "!$test"]
+          deny:
+            - {pkg: github.com/seatledger/seatledger/eventstore, desc: internal lies below the other packages}
+            - {pkg: github.com/seatledger/seatledger/projections, desc: internal lies below the other packages}
+            - {pkg: github.com/seatledger/seatledger/commands, desc: internal lies below the other packages}
+            - {pkg: github.com/seatledger/seatledger/http, desc: internal lies below the other packages}
+        product:
+          files: ["$all", "!${base-path}/internal/testing/**", "!${base-path}/cmd/seatbench/**", "!$test"]
+          deny:
+            - {pkg: github.com/seatledger/seatledger/internal/testing, desc: only tests and the benchmark use the test support}
   exclusions:
     rules:
       - linters: [forbidigo]

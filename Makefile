@@ -52,7 +52,7 @@ test-browser:
 
 # Breaks servers and databases under load. Needs Linux and pgbouncer. For example: make chaos CHAOS_SECONDS=60 CHAOS_SEED=7
 chaos:
-	$(GO) test -tags chaos -count=1 -v -parallel 3 -timeout 60m $(TESTFLAGS) ./internal/chaos
+	$(GO) test -tags chaos -count=1 -v -parallel 3 -timeout 60m $(TESTFLAGS) ./internal/testing/chaos
 
 bench: build
 	$(GO) run ./cmd/seatbench --binary bin/seatledger $(ARGS)

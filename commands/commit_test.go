@@ -13,7 +13,7 @@ import (
 
 	"github.com/seatledger/seatledger/domain"
 	"github.com/seatledger/seatledger/internal/database"
-	"github.com/seatledger/seatledger/internal/testdb"
+	"github.com/seatledger/seatledger/internal/testing/testdb"
 	"github.com/seatledger/seatledger/projections"
 )
 

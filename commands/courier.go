@@ -10,8 +10,8 @@ import (
 
 	"github.com/jackc/pgx/v5"
 
+	"github.com/seatledger/seatledger/commands/internal/webhook"
 	"github.com/seatledger/seatledger/domain"
-	"github.com/seatledger/seatledger/internal/webhook"
 	"github.com/seatledger/seatledger/projections"
 )
 

@@ -7,7 +7,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/seatledger/seatledger/domain"
-	"github.com/seatledger/seatledger/internal/testdb"
+	"github.com/seatledger/seatledger/internal/testing/testdb"
 	"github.com/seatledger/seatledger/projections"
 )
 

@@ -18,7 +18,7 @@ import (
 
 	"github.com/seatledger/seatledger/domain"
 	"github.com/seatledger/seatledger/eventstore"
-	"github.com/seatledger/seatledger/internal/testdb"
+	"github.com/seatledger/seatledger/internal/testing/testdb"
 	"github.com/seatledger/seatledger/projections"
 )
 

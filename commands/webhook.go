@@ -4,8 +4,8 @@ import (
 	"cmp"
 	"context"
 
+	"github.com/seatledger/seatledger/commands/internal/webhook"
 	"github.com/seatledger/seatledger/domain"
-	"github.com/seatledger/seatledger/internal/webhook"
 	"github.com/seatledger/seatledger/projections"
 )
 

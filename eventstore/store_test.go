@@ -17,7 +17,7 @@ import (
 
 	"github.com/seatledger/seatledger/internal/database"
 	"github.com/seatledger/seatledger/internal/seal"
-	"github.com/seatledger/seatledger/internal/testdb"
+	"github.com/seatledger/seatledger/internal/testing/testdb"
 )
 
 func TestMain(m *testing.M) { testdb.Main(m) }

@@ -11,8 +11,8 @@ import (
 	"github.com/getkin/kin-openapi/openapi3"
 	"github.com/stretchr/testify/require"
 
-	"github.com/seatledger/seatledger/internal/testdb"
-	"github.com/seatledger/seatledger/internal/testkit"
+	"github.com/seatledger/seatledger/internal/testing/testdb"
+	"github.com/seatledger/seatledger/internal/testing/testkit"
 )
 
 var why = object{"reason": "for the tour"}

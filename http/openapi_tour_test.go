@@ -14,8 +14,8 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/seatledger/seatledger/internal/testdb"
-	"github.com/seatledger/seatledger/internal/testkit"
+	"github.com/seatledger/seatledger/internal/testing/testdb"
+	"github.com/seatledger/seatledger/internal/testing/testkit"
 )
 
 // tour calls every operation as the description says to, and holds both the request and the answer to it.

@@ -8,8 +8,8 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/seatledger/seatledger/internal/testdb"
-	"github.com/seatledger/seatledger/internal/testkit"
+	"github.com/seatledger/seatledger/internal/testing/testdb"
+	"github.com/seatledger/seatledger/internal/testing/testkit"
 )
 
 // settles repeats a call, which meanwhile may only be a 503, until its answer holds a text.

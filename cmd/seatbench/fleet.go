@@ -8,7 +8,7 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/seatledger/seatledger/internal/rig"
+	"github.com/seatledger/seatledger/internal/testing/rig"
 )
 
 // fleet is a tenant whose floating licenses each have some running devices, and room for more.

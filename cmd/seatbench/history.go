@@ -10,7 +10,7 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/seatledger/seatledger/internal/rig"
+	"github.com/seatledger/seatledger/internal/testing/rig"
 )
 
 func (b *bench) head(ctx context.Context, f *fleet) (position int, err error) {

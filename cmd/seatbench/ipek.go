@@ -20,7 +20,7 @@ import (
 
 	"github.com/google/uuid"
 
-	"github.com/seatledger/seatledger/internal/rig"
+	"github.com/seatledger/seatledger/internal/testing/rig"
 )
 
 var b64 = base64.StdEncoding

@@ -10,7 +10,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"github.com/seatledger/seatledger/internal/rig"
+	"github.com/seatledger/seatledger/internal/testing/rig"
 )
 
 // client is one connection's worker.

@@ -18,8 +18,8 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/seatledger/seatledger/internal/localpg"
-	"github.com/seatledger/seatledger/internal/rig"
 	"github.com/seatledger/seatledger/internal/seal"
+	"github.com/seatledger/seatledger/internal/testing/rig"
 )
 
 // bench is one run: its settings, and the processes that it has started.

@@ -4,7 +4,7 @@ import (
 	"context"
 	"strconv"
 
-	"github.com/seatledger/seatledger/internal/rig"
+	"github.com/seatledger/seatledger/internal/testing/rig"
 )
 
 // measureProtocols sends each other protocol's everyday call, which is a check.

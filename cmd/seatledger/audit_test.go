@@ -11,8 +11,8 @@ import (
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/unicode"
 
-	"github.com/seatledger/seatledger/internal/testdb"
-	"github.com/seatledger/seatledger/internal/testkit"
+	"github.com/seatledger/seatledger/internal/testing/testdb"
+	"github.com/seatledger/seatledger/internal/testing/testkit"
 )
 
 // newHistory has a license with two seats, and a way to run SQL as a superuser, past the triggers.

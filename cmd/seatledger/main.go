@@ -13,7 +13,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/seatledger/seatledger/internal/cli"
+	"github.com/seatledger/seatledger/cmd/internal/cli"
 )
 
 // version is set by the linker.

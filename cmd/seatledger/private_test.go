@@ -18,7 +18,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/seatledger/seatledger/internal/seal"
-	"github.com/seatledger/seatledger/internal/testkit"
+	"github.com/seatledger/seatledger/internal/testing/testkit"
 )
 
 func TestFirstStart(t *testing.T) {

@@ -11,8 +11,8 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/seatledger/seatledger/internal/cli"
-	"github.com/seatledger/seatledger/internal/testkit"
+	"github.com/seatledger/seatledger/cmd/internal/cli"
+	"github.com/seatledger/seatledger/internal/testing/testkit"
 )
 
 func everyCommand(cmd *cobra.Command) []*cobra.Command {

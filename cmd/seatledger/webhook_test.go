@@ -6,7 +6,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/seatledger/seatledger/internal/testkit"
+	"github.com/seatledger/seatledger/internal/testing/testkit"
 )
 
 func TestADeliveryOutlivesAServerThatIsKilledWhileSendingIt(t *testing.T) {

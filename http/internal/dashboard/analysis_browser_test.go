@@ -8,7 +8,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/seatledger/seatledger/internal/browser"
+	"github.com/seatledger/seatledger/internal/testing/browser"
 )
 
 func TestBrowserWhatIf(t *testing.T) {

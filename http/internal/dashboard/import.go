@@ -11,10 +11,10 @@ import (
 	"time"
 
 	"github.com/seatledger/seatledger/domain"
+	"github.com/seatledger/seatledger/http/internal/importer"
+	"github.com/seatledger/seatledger/http/internal/sheet"
 	"github.com/seatledger/seatledger/http/internal/wire"
-	"github.com/seatledger/seatledger/internal/importer"
 	"github.com/seatledger/seatledger/internal/progress"
-	"github.com/seatledger/seatledger/internal/sheet"
 )
 
 func (d *dashboard) importRoutes() []route {

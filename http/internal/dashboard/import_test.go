@@ -9,7 +9,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/seatledger/seatledger/internal/testkit"
+	"github.com/seatledger/seatledger/internal/testing/testkit"
 )
 
 const importSample = "License Key;Name;Expiry Date;<i>Region</i>\n007;<b>Test</b> Buyer;03/04/2028;North\n"

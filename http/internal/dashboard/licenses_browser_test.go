@@ -9,7 +9,7 @@ import (
 	"github.com/chromedp/chromedp"
 	"github.com/stretchr/testify/require"
 
-	"github.com/seatledger/seatledger/internal/browser"
+	"github.com/seatledger/seatledger/internal/testing/browser"
 )
 
 func TestBrowserIssueFindFreeAndTravel(t *testing.T) {

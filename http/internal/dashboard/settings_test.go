@@ -9,7 +9,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/seatledger/seatledger/internal/rsakey"
-	"github.com/seatledger/seatledger/internal/testkit"
+	"github.com/seatledger/seatledger/internal/testing/testkit"
 )
 
 var settingsValue = regexp.MustCompile(`(?s)>([^<>]+)</(?:h3|summary)><div class="settings-copy"><pre>(.*?)</pre>`)

@@ -7,9 +7,9 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/seatledger/seatledger/internal/browser"
 	"github.com/seatledger/seatledger/internal/signin"
-	"github.com/seatledger/seatledger/internal/testkit"
+	"github.com/seatledger/seatledger/internal/testing/browser"
+	"github.com/seatledger/seatledger/internal/testing/testkit"
 )
 
 // browse returns a browser in which a new member is signed in. Its paths start after /dashboard.

@@ -5,7 +5,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/seatledger/seatledger/internal/testkit"
+	"github.com/seatledger/seatledger/internal/testing/testkit"
 )
 
 func dateIn(d time.Duration) string { return time.Now().Add(d).UTC().Format(http.TimeFormat) }

@@ -21,7 +21,7 @@ import (
 	"github.com/stretchr/testify/require"
 	"golang.org/x/text/encoding"
 
-	"github.com/seatledger/seatledger/internal/testkit"
+	"github.com/seatledger/seatledger/internal/testing/testkit"
 )
 
 type object = testkit.JSON

@@ -17,8 +17,8 @@ import (
 	"golang.org/x/text/encoding/unicode"
 
 	"github.com/seatledger/seatledger/internal/rsakey"
-	"github.com/seatledger/seatledger/internal/testdb"
-	"github.com/seatledger/seatledger/internal/testkit"
+	"github.com/seatledger/seatledger/internal/testing/testdb"
+	"github.com/seatledger/seatledger/internal/testing/testkit"
 )
 
 func TestMain(m *testing.M) { testdb.Main(m) }

@@ -10,7 +10,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	server "github.com/seatledger/seatledger/http"
-	"github.com/seatledger/seatledger/internal/testkit"
+	"github.com/seatledger/seatledger/internal/testing/testkit"
 )
 
 // In a form of the Authorization header, SIG stands for the signature and PUB for the API key.

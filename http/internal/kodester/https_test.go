@@ -9,7 +9,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/seatledger/seatledger/http"
-	"github.com/seatledger/seatledger/internal/testkit"
+	"github.com/seatledger/seatledger/internal/testing/testkit"
 )
 
 var needsHTTPS = badRequest("This API needs HTTPS. Behind a proxy that ends TLS, the server needs --trusted-proxies.")

@@ -5,7 +5,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/seatledger/seatledger/internal/testdb"
+	"github.com/seatledger/seatledger/internal/testing/testdb"
 )
 
 func TestValidationOnAReadOnlyDatabase(t *testing.T) {

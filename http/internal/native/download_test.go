@@ -17,8 +17,8 @@ import (
 
 	server "github.com/seatledger/seatledger/http"
 	"github.com/seatledger/seatledger/internal/progress"
-	"github.com/seatledger/seatledger/internal/testdb"
-	"github.com/seatledger/seatledger/internal/testkit"
+	"github.com/seatledger/seatledger/internal/testing/testdb"
+	"github.com/seatledger/seatledger/internal/testing/testkit"
 )
 
 // pad lengthens the log with copies of its first event of a type, far faster than calls could.

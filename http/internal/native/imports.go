@@ -7,8 +7,8 @@ import (
 	"strings"
 	"time"
 
+	"github.com/seatledger/seatledger/http/internal/importer"
 	"github.com/seatledger/seatledger/http/internal/wire"
-	"github.com/seatledger/seatledger/internal/importer"
 )
 
 // importFile needs no Idempotency-Key, since a repeat changes nothing.

@@ -7,7 +7,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/seatledger/seatledger/internal/browser"
+	"github.com/seatledger/seatledger/internal/testing/browser"
 )
 
 func TestBrowserFreeALostMachine(t *testing.T) {

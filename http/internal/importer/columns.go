@@ -1,0 +1,209 @@
+package importer
+
+import (
+	"slices"
+	"strings"
+	"unicode"
+
+	"github.com/seatledger/seatledger/http/internal/sheet"
+)
+
+// Field is what a column is read as. The names are the native API's.
+type Field string
+
+// The fields. A column that is none of the others is Ignored.
+const (
+	Ignored Field = "ignored"
+
+	keyField          Field = "key"
+	productField      Field = "product"
+	emailField        Field = "email"
+	nameField         Field = "name"
+	firstNameField    Field = "first_name"
+	lastNameField     Field = "last_name"
+	companyField      Field = "company"
+	seatsField        Field = "max_seats"
+	expiryField       Field = "expires_at"
+	supportField      Field = "support_expires_at"
+	floatingField     Field = "floating"
+	deviceLockField   Field = "device_lock"
+	fixedDevicesField Field = "fixed_devices"
+	statusField       Field = "status"
+	numberField       Field = "number"
+	codeField         Field = "purchase_code"
+	tierField         Field = "tier"
+	typeField         Field = "license_type"
+	noteField         Field = "note"
+	userData1Field    Field = "user_data1"
+	userData2Field    Field = "user_data2"
+	deviceField       Field = "device"
+	devicesField      Field = "devices"
+	domainField       Field = "domain"
+	domainsField      Field = "domains"
+	tokenField        Field = "activation_token"
+	userNameField     Field = "user_name"
+	computerField     Field = "computer_name"
+)
+
+// spellings are the headers of each field, as [fold] leaves them. Those after
+// the bar are vague, and give way to a column with a plainer name.
+var spellings = map[Field]string{
+	keyField: "key licensekey actkey activationkey productkey serialkey lizenzschlüssel lizenzschluessel" +
+		" | activationcode licensecode serial serialnumber license code keys licensekeys schlüssel",
+	productField:   "product productslug produkt | productname productcode productid app appid appname application software",
+	emailField:     "email emailaddress customeremail buyeremail | mail useremail contactemail licenseeemail emailadresse",
+	nameField:      "fullname customername buyername | name customer buyer licensee contact contactname kunde",
+	firstNameField: "firstname givenname vorname",
+	lastNameField:  "lastname surname familyname nachname",
+	companyField:   "company companyname customercompany firma | organization organisation",
+	seatsField: "seats maxseats numberoflicenses numberofseats noofseats seatcount seatlimit maxactivations activationlimit activationslimit" +
+		" maxdevices devicelimit maxmachines maxdomains hwidlimit maxhwids | licenses licensecount quantity qty maxusers",
+	expiryField: "expires expiresat expireson expiry expirydate expiration expirationdate expiredate subexpirydate validuntil validthrough" +
+		" licenseexpiry licenseexpires ablaufdatum gültigbis | validto validtill enddate expire",
+	supportField:      "supportexpires supportexpiresat supportexpiry supportuntil supporteduntil",
+	floatingField:     "floating isfloating floatinglicense | concurrent",
+	deviceLockField:   "devicelock hwidlock hwidlocked hwidlockenabled",
+	fixedDevicesField: "fixeddevices",
+	statusField:       "status licensestatus | state",
+	numberField:       "number licensenumber licenseno",
+	codeField:         "purchasecode",
+	tierField:         "tier",
+	typeField:         "licensetype",
+	noteField:         "note notes | comment comments remarks",
+	userData1Field:    "userdata1",
+	userData2Field:    "userdata2",
+	deviceField:       "device deviceid hardwareid hwid machineid | machine fingerprint machinefingerprint",
+	devicesField:      "devices deviceids hardwareids hwids machineids",
+	domainField:       "domain domainname | site siteurl",
+	domainsField:      "domains",
+	tokenField:        "activationtoken | token",
+	userNameField:     "username",
+	computerField:     "computername | machinename devicename hostname",
+}
+
+type meaning struct {
+	field Field
+	// vagueness is 0 for a plain name. Of two vague ones, the earlier in the list wins.
+	vagueness int
+}
+
+var meanings = func() map[string]meaning {
+	all := map[string]meaning{}
+	for field, list := range spellings {
+		plain, vague, _ := strings.Cut(list, "|")
+		for name := range strings.FieldsSeq(plain) {
+			all[name] = meaning{field, 0}
+		}
+		for i, name := range strings.Fields(vague) {
+			all[name] = meaning{field, i + 1}
+		}
+	}
+	return all
+}()
+
+// fold keeps a header's letters and digits, in lower case, less a remark in brackets at its end.
+func fold(header string) string {
+	if open := strings.IndexAny(header, "(["); open > 0 && strings.ContainsAny(header[len(header)-1:], ")]") {
+		header = header[:open]
+	}
+	return strings.ReplaceAll(strings.Map(func(r rune) rune {
+		if unicode.IsLetter(r) || unicode.IsDigit(r) {
+			return unicode.ToLower(r)
+		}
+		return -1
+	}, header), "licence", "license")
+}
+
+// recognize takes a row for the header only if it names the key.
+func recognize(cells []string) (known int) {
+	hasKey := false
+	for _, cell := range cells {
+		if m, ok := meanings[fold(cell)]; ok {
+			known, hasKey = known+1, hasKey || m.field == keyField
+		}
+	}
+	if !hasKey {
+		return 0
+	}
+	return known
+}
+
+// Column says how one column of the file was read.
+type Column struct {
+	Header string `json:"header"`
+	Field  Field  `json:"field"`
+	// Note gives the order of a column's dates, or why a known header was passed over.
+	Note string `json:"note,omitempty"`
+}
+
+// layout is the file's columns, and where each field is among them.
+type layout struct {
+	columns []Column
+	at      map[Field]int
+}
+
+func readHeader(header sheet.Row, problems *problemList) layout {
+	l := layout{columns: make([]Column, len(header.Cells)), at: map[Field]int{}}
+	for i, text := range header.Cells {
+		l.columns[i] = Column{Header: shorten(text), Field: Ignored}
+		m, known := meanings[fold(text)]
+		if !known {
+			continue
+		}
+		if other, taken := l.at[m.field]; taken {
+			switch rival := meanings[fold(header.Cells[other])]; {
+			case rival.vagueness == m.vagueness:
+				problems.add(header.Line, l.columns[i].Header, "the columns %s and %s both give the %s; rename or remove one", quote(header.Cells[other]), quote(text), m.field)
+				continue
+			case rival.vagueness < m.vagueness:
+				l.columns[i].Note = "another column gives the " + string(m.field)
+				continue
+			}
+			l.ignore(m.field, "another column gives the "+string(m.field))
+		}
+		l.columns[i].Field, l.at[m.field] = m.field, i
+	}
+	if l.has(nameField) {
+		l.ignore(firstNameField, "another column gives the name")
+		l.ignore(lastNameField, "another column gives the name")
+	}
+	if !slices.ContainsFunc([]Field{deviceField, devicesField, domainField, domainsField}, l.has) {
+		l.ignore(userNameField, "no column gives a device")
+		l.ignore(computerField, "no column gives a device")
+	}
+	return l
+}
+
+func (l *layout) ignore(f Field, why string) {
+	if i, ok := l.at[f]; ok {
+		l.columns[i].Field, l.columns[i].Note = Ignored, why
+		delete(l.at, f)
+	}
+}
+
+func (l *layout) has(f Field) bool {
+	_, ok := l.at[f]
+	return ok
+}
+
+// header is the name of a field's column, or empty if the file has none.
+func (l *layout) header(f Field) string {
+	if i, ok := l.at[f]; ok {
+		return l.columns[i].Header
+	}
+	return ""
+}
+
+// cell is a row's text for a field. What exports write for no value is empty.
+func (l *layout) cell(row sheet.Row, f Field) string {
+	i, ok := l.at[f]
+	if !ok {
+		return ""
+	}
+	switch text := row.Cell(i); text {
+	case "NULL", "null", `\N`, "N/A", "n/a", "-", "–", "—":
+		return ""
+	default:
+		return text
+	}
+}
