@@ -17,7 +17,7 @@ linters:
         domain:
           files: ["${base-path}/domain/**", "!$test"]
           list-mode: strict
-          allow: [bytes, cmp, container/heap, crypto/sha256, crypto/subtle, encoding/hex, encoding/json, fmt, iter, maps, math$, net/netip, net/url,
+          allow: [bytes, cmp, container/heap, crypto/sha256, crypto/subtle, encoding/hex, encoding/json, errors, fmt, iter, maps, math$, net/netip, net/url,
             reflect, regexp, slices, strconv, strings, time, unicode, golang.org/x/net/idna,
             github.com/seatledger/seatledger/internal/loaded, github.com/seatledger/seatledger/internal/protocols]
         eventstore:

@@ -20,9 +20,9 @@ func (l *Ledger) Unblacklist(ctx context.Context, call Call, device domain.Devic
 func (l *Ledger) onBlacklist(ctx context.Context, call Call, device domain.DeviceID, why domain.Remark,
 	rule func(*domain.State, domain.DeviceID, domain.Remark) ([]domain.Event, error),
 ) (domain.BlacklistEntry, error) {
-	return run(ctx, l, call, projections.Want{Blacklist: []domain.DeviceID{device}}, func(t *turn) (domain.BlacklistEntry, error) {
-		err := t.emit(rule(t.State, device, why))
-		entry, _ := t.Blacklist.Get(device.Match())
+	return run(ctx, l, call, projections.Want{Blacklist: []domain.DeviceID{device}}, func(cmd *commandContext) (domain.BlacklistEntry, error) {
+		err := cmd.emit(rule(cmd.State, device, why))
+		entry, _ := cmd.Blacklist.Get(device.Match())
 		return entry, err
 	})
 }

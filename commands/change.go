@@ -41,30 +41,30 @@ type LicenseEdit struct {
 func (l *Ledger) ChangeLicense(ctx context.Context, call Call, ref domain.LicenseRef, e LicenseEdit) (domain.View, error) {
 	want := projections.WantLicense(ref, domain.DeviceID{}, wholeLicense)
 	want.Emails = e.Contact.emails()
-	return l.onWantedLicense(ctx, call, want, func(t *turn, license *domain.License) ([]domain.Event, error) {
+	return l.onWantedLicense(ctx, call, want, func(cmd *commandContext, license *domain.License) ([]domain.Event, error) {
 		if ref.Via != "" && license.Hidden() {
 			return nil, domain.Missing("license")
 		}
-		v := t.View(license.Number, t.now)
+		v := cmd.View(license.Number, cmd.now)
 		terms, notes := license.Terms, license.Notes
 		e.Edit(&terms, &notes)
-		if err := t.emit(license.Change(terms, notes, e.Why, &v.Product, v.Seats)); err != nil {
+		if err := cmd.emit(license.Change(terms, notes, e.Why, &v.Product, v.Seats)); err != nil {
 			return nil, err
 		}
-		return t.Readdress(*license, e.Contact.ApplyTo(v.Customer.Contact), newID())
+		return cmd.Readdress(*license, e.Contact.ApplyTo(v.Customer.Contact), newID())
 	})
 }
 
 // ChangeCustomer changes a customer's contact, on all their licenses.
 func (l *Ledger) ChangeCustomer(ctx context.Context, call Call, id string, e ContactEdit) (domain.Customer, error) {
-	return run(ctx, l, call, projections.Want{CustomerIDs: []string{id}, Emails: e.emails()}, func(t *turn) (domain.Customer, error) {
-		c, ok := t.CustomerByID(id)
+	return run(ctx, l, call, projections.Want{CustomerIDs: []string{id}, Emails: e.emails()}, func(cmd *commandContext) (domain.Customer, error) {
+		c, ok := cmd.CustomerByID(id)
 		if !ok {
 			return c, domain.Missing("customer")
 		}
-		err := t.emit(t.ChangeCustomer(c, e.ApplyTo(c.Contact)))
-		c, _ = t.Customers.Get(c.Number)
-		t.mention(c.Number.Stream())
+		err := cmd.emit(cmd.ChangeCustomer(c, e.ApplyTo(c.Contact)))
+		c, _ = cmd.Customers.Get(c.Number)
+		cmd.mention(c.Number.Stream())
 		return c, err
 	})
 }

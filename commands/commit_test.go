@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"sync"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -17,29 +18,35 @@ import (
 	"github.com/seatledger/seatledger/projections"
 )
 
-// together runs commands in one batch: it holds a transaction open until they have all queued behind it.
+// together runs commands in one batch, in order: it holds a transaction open until each has queued behind it, or has ended without.
 func (f *fixture) together(call Call, commands ...func()) {
-	entered, release := make(chan struct{}), make(chan struct{})
+	release := f.holdLane(call)
 	var all sync.WaitGroup
-	all.Go(func() {
-		_, err := run(f.t.Context(), f.Ledger, call, projections.Want{}, func(*turn) (int, error) { close(entered); <-release; return 0, nil })
-		assert.NoError(f.t, err)
-	})
-	<-entered
-	for i, command := range commands {
-		all.Go(command)
-		f.awaitWaiting(i + 1)
+	for _, command := range commands {
+		waiting := f.waiting()
+		var ended atomic.Bool
+		all.Go(func() { command(); ended.Store(true) })
+		require.Eventually(f.t, func() bool { return f.waiting() > waiting || ended.Load() }, time.Minute, 200*time.Microsecond)
 	}
-	close(release)
+	release()
 	all.Wait()
 }
 
+// holdLane keeps a transaction of the tenant open, on a shared lane, until it is released.
+func (f *fixture) holdLane(call Call) (release func()) {
+	entered, released, done := make(chan struct{}), make(chan struct{}), make(chan error)
+	go func() {
+		_, err := run(f.t.Context(), f.Ledger, call, projections.Want{}, func(*commandContext) (int, error) { close(entered); <-released; return 0, nil })
+		done <- err
+	}()
+	<-entered
+	return func() { close(released); assert.NoError(f.t, <-done) }
+}
+
+func (f *fixture) waiting() int { return f.lanes.Waiting() }
+
 func (f *fixture) awaitWaiting(n int) {
-	require.Eventually(f.t, func() bool {
-		f.queues.mu.Lock()
-		defer f.queues.mu.Unlock()
-		return f.queues.waiting >= n
-	}, time.Minute, time.Millisecond)
+	require.Eventually(f.t, func() bool { return f.waiting() >= n }, time.Minute, time.Millisecond)
 }
 
 func TestQueuedCommandsShareATransactionAndSeeEachOther(t *testing.T) {
@@ -64,7 +71,7 @@ func TestABadCommandFailsAlone(t *testing.T) {
 	require.NoError(t, err)
 	// halfway suspends the license, and then goes wrong.
 	halfway := func(fail func() error) error {
-		_, err := f.onLicense(t.Context(), call, domain.LicenseRef{Key: "key"}, func(t *turn, l *domain.License) ([]domain.Event, error) {
+		_, err := f.onLicense(t.Context(), call, domain.LicenseRef{Key: "key"}, func(t *commandContext, l *domain.License) ([]domain.Event, error) {
 			return nil, errors.Join(t.emit(l.Suspend(domain.ByHand, domain.Remark{})), fail())
 		})
 		return err
@@ -82,6 +89,10 @@ func TestABadCommandFailsAlone(t *testing.T) {
 			assert.ErrorIs(t, err, context.Canceled)
 		},
 		func() { // Only PostgreSQL can refuse this one, which fails the shared transaction.
+			_, err := run(t.Context(), f.Ledger, call, projections.Want{}, refusedByPostgreSQL)
+			assert.ErrorContains(t, err, "division by zero")
+		},
+		func() {
 			_, err := f.CreateProduct(t.Context(), call, domain.Product{Slug: "copy", AppID: theirs.Products[0].AppID, ProductSettings: domain.DefaultProductSettings()})
 			assert.ErrorIs(t, err, domain.ErrAppIDTaken)
 		},
@@ -122,7 +133,7 @@ func TestAFrozenServerLosesTheLock(t *testing.T) {
 	entered, thaw, frozen := make(chan struct{}), make(chan struct{}), make(chan error)
 	var once sync.Once
 	go func() {
-		_, err := f.twin().onSeat(t.Context(), call, target("key", "frozen"), func(t *turn, l *domain.License, d domain.Device) ([]domain.Event, domain.Reason) {
+		_, err := f.twin().onSeat(t.Context(), call, target("key", "frozen"), func(t *commandContext, l *domain.License, d domain.Device) ([]domain.Event, domain.Reason) {
 			once.Do(func() { close(entered); <-thaw })
 			return t.Activate(l, d, domain.Claim{Via: domain.Kiwicodes}, t.now)
 		})
@@ -140,12 +151,13 @@ func TestAFrozenServerLosesTheLock(t *testing.T) {
 
 func TestAFullQueueRefusesItsTenantOnly(t *testing.T) {
 	f := newFixture(t)
+	const maxTenantJobs = 1024
 	flood, calm := f.tenant("flood"), f.tenant("calm")
 	f.issue(calm, "key", domain.DefaultTerms())
 	entered, release := make(chan struct{}), make(chan struct{})
 	var all sync.WaitGroup
 	idle := func(wait func()) error {
-		_, err := run(t.Context(), f.Ledger, flood, projections.Want{}, func(*turn) (int, error) { wait(); return 0, nil })
+		_, err := run(t.Context(), f.Ledger, flood, projections.Want{}, func(*commandContext) (int, error) { wait(); return 0, nil })
 		return err
 	}
 	all.Go(func() { _ = idle(sync.OnceFunc(func() { close(entered); <-release })) })

@@ -80,6 +80,9 @@ func mintKeys(kind domain.Protocol, given Secrets) (domain.Keys, Secrets) {
 	return domain.Keys{TokenHash: domain.HashToken(cmp.Or(s.Token, s.APIKey, s.Secret))}, s
 }
 
+// mayBeTaken reports whether something is brought along that another tenant may have.
+func (s Secrets) mayBeTaken() bool { return s.Token+s.APIKey+s.Secret != "" }
+
 // CreateCredential adds a credential.
 func (l *Ledger) CreateCredential(ctx context.Context, call Call, name string, grant domain.Grant, given Secrets) (NewCredential, error) {
 	if err := given.validate(grant.Kind); err != nil {
@@ -92,11 +95,11 @@ func (l *Ledger) CreateCredential(ctx context.Context, call Call, name string, g
 	}
 	grant.ID = newID()
 	keys, shown := mintKeys(grant.Kind, given)
-	return run(ctx, l, call, projections.Want{}, func(t *turn) (NewCredential, error) {
-		if err := t.emit(t.Catalog.CreateCredential(name, grant, pairs.addTo(keys, domain.Keys{}))); err != nil {
+	return runAloneIf(ctx, l, given.mayBeTaken(), call, projections.Want{}, func(cmd *commandContext) (NewCredential, error) {
+		if err := cmd.emit(cmd.Catalog.CreateCredential(name, grant, pairs.addTo(keys, domain.Keys{}))); err != nil {
 			return NewCredential{}, err
 		}
-		return NewCredential{*t.Catalog.CredentialByID(grant.ID), shown, pairs.clientPrivate}, nil
+		return NewCredential{*cmd.Catalog.CredentialByID(grant.ID), shown, pairs.clientPrivate}, nil
 	})
 }
 
@@ -122,21 +125,21 @@ func (l *Ledger) RotateCredential(ctx context.Context, call Call, id string, giv
 		given.ClientID = cmp.Or(given.ClientID, known.Keys.Public)
 	}
 	keys, shown := mintKeys(known.Kind, given)
-	return run(ctx, l, call, projections.Want{}, func(t *turn) (NewCredential, error) {
-		current := *t.Catalog.Credential(known.Number)
-		err := t.emit(t.Catalog.RotateCredential(current, pairs.addTo(keys, current.Keys)))
-		return NewCredential{*t.Catalog.Credential(known.Number), shown, pairs.clientPrivate}, err
+	return runAloneIf(ctx, l, given.mayBeTaken(), call, projections.Want{}, func(cmd *commandContext) (NewCredential, error) {
+		current := *cmd.Catalog.Credential(known.Number)
+		err := cmd.emit(cmd.Catalog.RotateCredential(current, pairs.addTo(keys, current.Keys)))
+		return NewCredential{*cmd.Catalog.Credential(known.Number), shown, pairs.clientPrivate}, err
 	})
 }
 
 // RevokeCredential ends a credential.
 func (l *Ledger) RevokeCredential(ctx context.Context, call Call, id string) (domain.Credential, error) {
-	return run(ctx, l, call, projections.Want{}, func(t *turn) (domain.Credential, error) {
-		k := t.Catalog.CredentialByID(id)
+	return run(ctx, l, call, projections.Want{}, func(cmd *commandContext) (domain.Credential, error) {
+		k := cmd.Catalog.CredentialByID(id)
 		if k == nil {
 			return domain.Credential{}, domain.Missing("credential")
 		}
-		err := t.emit(k.Revoke(), nil)
-		return *t.Catalog.Credential(k.Number), err
+		err := cmd.emit(k.Revoke(), nil)
+		return *cmd.Catalog.Credential(k.Number), err
 	})
 }

@@ -59,11 +59,11 @@ func (l *Ledger) Import(ctx context.Context, call Call, orders []ImportOrder) (I
 		admitNext := sync.OnceFunc(func() { close(next) })
 		writes.Go(func() error {
 			defer admitNext()
-			done, err := run(ctx, l, call, want, func(t *turn) (Imported, error) {
+			done, err := run(ctx, l, call, want, func(cmd *commandContext) (Imported, error) {
 				if n > 0 { // the first holds the highest number, which must be safe before any is given out
 					admitNext()
 				}
-				return t.importAll(items)
+				return cmd.importAll(items)
 			})
 			if err != nil {
 				stopped.Store(true)
@@ -116,7 +116,7 @@ func importChunks(orders []ImportOrder) (chunks [][]int) {
 	return append(chunks, sequence[start:])
 }
 
-// importItem is an order that is ready for its turn.
+// importItem is an order that is ready to be decided on.
 type importItem struct {
 	*ImportOrder
 	index int
@@ -141,9 +141,9 @@ func prepareImport(orders []ImportOrder, chunk []int) (items []importItem, want 
 	return items, want
 }
 
-func (t *turn) importAll(items []importItem) (done Imported, _ error) {
+func (cmd *commandContext) importAll(items []importItem) (done Imported, _ error) {
 	for i := range items {
-		if err := t.importOne(&items[i], t.emit, &done); err != nil {
+		if err := cmd.importOne(&items[i], cmd.emit, &done); err != nil {
 			return done, err
 		}
 	}
@@ -151,8 +151,8 @@ func (t *turn) importAll(items []importItem) (done Imported, _ error) {
 }
 
 // importOne decides on a license with its seats and status, hands the events to keep, and counts it.
-func (t *turn) importOne(item *importItem, keep func([]domain.Event, error) error, count *Imported) error {
-	exists, err := t.CheckImported(item.Order, item.Status, item.devices)
+func (cmd *commandContext) importOne(item *importItem, keep func([]domain.Event, error) error, count *Imported) error {
+	exists, err := cmd.CheckImported(item.Order, item.Status, item.devices)
 	if err != nil {
 		return item.blame(-1, err)
 	}
@@ -160,16 +160,16 @@ func (t *turn) importOne(item *importItem, keep func([]domain.Event, error) erro
 		count.Unchanged++
 		return nil
 	}
-	if err := keep(t.Issue(item.filled)); err != nil {
+	if err := keep(cmd.Issue(item.filled)); err != nil {
 		return item.blame(-1, err)
 	}
-	license, _ := t.FindOne(domain.LicenseRef{ID: item.filled.ID})
+	license, _ := cmd.FindOne(domain.LicenseRef{ID: item.filled.ID})
 	for n, seat := range item.Seats {
-		if err := keep(t.giveSeat(license.Number, seat)); err != nil {
+		if err := keep(cmd.giveSeat(license.Number, seat)); err != nil {
 			return item.blame(n, err)
 		}
 	}
-	if err := keep(license.TakeStatus(item.Status, t.Seats(license.Number), t.now)); err != nil {
+	if err := keep(license.TakeStatus(item.Status, cmd.Seats(license.Number), cmd.now)); err != nil {
 		return item.blame(-1, err)
 	}
 	count.Created++

@@ -8,8 +8,8 @@ import (
 	"github.com/seatledger/seatledger/internal/progress"
 )
 
-// errRehearsed takes back a turn that was never meant to be kept.
-var errRehearsed = errors.New("the turn was a rehearsal")
+// errRehearsed takes back a decision that was never meant to be kept.
+var errRehearsed = errors.New("the decision was a rehearsal")
 
 // rehearsal is what some chunks of an import would have done, as far as later ones depend on it.
 type rehearsal struct {
@@ -32,8 +32,8 @@ func (l *Ledger) RehearseImport(ctx context.Context, call Call, orders []ImportO
 	for _, chunk := range importChunks(orders) {
 		items, want := prepareImport(orders, chunk)
 		var part rehearsal
-		_, err := run(ctx, l, call, want, func(t *turn) (none struct{}, err error) {
-			if part, err = t.rehearse(items, &all); err != nil {
+		_, err := run(ctx, l, call, want, func(cmd *commandContext) (none struct{}, err error) {
+			if part, err = cmd.rehearse(items, &all); err != nil {
 				return none, err
 			}
 			return none, errRehearsed
@@ -58,40 +58,40 @@ func (r *rehearsal) add(part *rehearsal) {
 }
 
 // rehearse decides on a chunk as if those before it had been written.
-func (t *turn) rehearse(items []importItem, before *rehearsal) (rehearsal, error) {
-	t.Counters.Licenses += before.licenses
-	t.Counters.Customers += before.customers
-	t.Counters.LastLicense = max(t.Counters.LastLicense, before.lastLicense)
-	start, part := t.Counters, rehearsal{emails: map[string]bool{}}
+func (cmd *commandContext) rehearse(items []importItem, before *rehearsal) (rehearsal, error) {
+	cmd.Counters.Licenses += before.licenses
+	cmd.Counters.Customers += before.customers
+	cmd.Counters.LastLicense = max(cmd.Counters.LastLicense, before.lastLicense)
+	start, part := cmd.Counters, rehearsal{emails: map[string]bool{}}
 	for i := range items {
 		email := domain.MatchEmail(items[i].Contact.Email)
-		_, knownBefore := t.CustomerByEmail(email)
+		_, knownBefore := cmd.CustomerByEmail(email)
 		// A customer from an earlier chunk is about to be created again, and must not count twice.
 		again := !knownBefore && before.emails[email]
 		if again {
-			t.Counters.Customers--
+			cmd.Counters.Customers--
 		}
-		err := t.importOne(&items[i], t.pretend, &part.Imported)
+		err := cmd.importOne(&items[i], cmd.pretend, &part.Imported)
 		if refusal, refused := errors.AsType[*ImportRefusal](err); refused {
 			part.refusals = append(part.refusals, refusal)
 		} else if err != nil {
 			return part, err
 		}
-		if _, known := t.CustomerByEmail(email); known && !knownBefore {
+		if _, known := cmd.CustomerByEmail(email); known && !knownBefore {
 			part.emails[email] = true
 		} else if again {
-			t.Counters.Customers++
+			cmd.Counters.Customers++
 		}
 	}
-	part.licenses, part.customers = t.Counters.Licenses-start.Licenses, t.Counters.Customers-start.Customers
-	part.lastLicense = t.Counters.LastLicense
+	part.licenses, part.customers = cmd.Counters.Licenses-start.Licenses, cmd.Counters.Customers-start.Customers
+	part.lastLicense = cmd.Counters.LastLicense
 	return part, nil
 }
 
 // pretend is emit without the log.
-func (t *turn) pretend(events []domain.Event, err error) error {
+func (cmd *commandContext) pretend(events []domain.Event, err error) error {
 	for i := 0; err == nil && i < len(events); i++ {
-		err = t.Apply(events[i], t.now)
+		err = cmd.Apply(events[i], cmd.now)
 	}
 	return err
 }

@@ -25,27 +25,26 @@ func prepare(o *domain.Order, want *projections.Want) {
 	if o.Number != 0 {
 		wantLicense(domain.LicenseRef{Number: o.Number})
 	}
-	if o.PurchaseCode != "" {
-		wantLicense(domain.LicenseRef{PurchaseCode: o.PurchaseCode})
-	} else {
+	if o.PurchaseCode == "" {
 		o.PurchaseCode = uuid.NewString()
 	}
+	wantLicense(domain.LicenseRef{PurchaseCode: o.PurchaseCode})
 	if o.Contact.Email != "" {
 		want.Emails = append(want.Emails, o.Contact.Email)
 	}
 }
 
-func (t *turn) issue(o domain.Order, seats []SeatOrder) (domain.View, error) {
-	if err := t.emit(t.Issue(o)); err != nil {
+func (cmd *commandContext) issue(o domain.Order, seats []SeatOrder) (domain.View, error) {
+	if err := cmd.emit(cmd.Issue(o)); err != nil {
 		return domain.View{}, err
 	}
-	l, _ := t.FindOne(domain.LicenseRef{ID: o.ID})
+	l, _ := cmd.FindOne(domain.LicenseRef{ID: o.ID})
 	for _, seat := range seats {
-		if err := t.emit(t.giveSeat(l.Number, seat)); err != nil {
+		if err := cmd.emit(cmd.giveSeat(l.Number, seat)); err != nil {
 			return domain.View{}, err
 		}
 	}
-	return t.view(l.Number), nil
+	return cmd.view(l.Number), nil
 }
 
 // Issuance describes licenses to issue.
@@ -75,21 +74,22 @@ func (l *Ledger) IssueMany(ctx context.Context, call Call, i Issuance, count int
 	if err != nil {
 		return nil, err
 	}
-	return run(ctx, l, call, want, func(t *turn) ([]domain.View, error) { return t.issueFree(i, orders, count) })
+	return run(ctx, l, call, want, func(cmd *commandContext) ([]domain.View, error) { return cmd.issueFree(i, orders, count) })
 }
 
 // issueFree carries out count of the orders, passing over those whose generated key is taken.
-func (t *turn) issueFree(i Issuance, orders []domain.Order, count int) ([]domain.View, error) {
+func (cmd *commandContext) issueFree(i Issuance, orders []domain.Order, count int) ([]domain.View, error) {
 	views := make([]domain.View, 0, count)
 	for _, o := range orders {
-		if i.Key == "" && t.CheckKeyFree(o.Key, t.Catalog.Product(o.Product)) != nil {
+		if i.Key == "" && cmd.CheckKeyFree(o.Key, cmd.Catalog.Product(o.Product)) != nil {
 			continue
 		}
 		if i.Days != 0 {
-			o.ExpiresAt = domain.ExpiryInDays(i.Days, t.now)
+			o.ExpiresAt = domain.ExpiryInDays(i.Days, cmd.now)
 		}
-		v, err := t.issue(o, i.Seats)
-		if views = append(views, v); err != nil || len(views) == count {
+		v, err := cmd.issue(o, i.Seats)
+		views = append(views, v)
+		if err != nil || len(views) == count {
 			return views, err
 		}
 	}
@@ -122,7 +122,8 @@ func (l *Ledger) draftOrders(ctx context.Context, call Call, i Issuance, count i
 	}
 	orders = make([]domain.Order, count)
 	for n := range orders {
-		if orders[n] = i.Order; i.Key == "" {
+		orders[n] = i.Order
+		if i.Key == "" {
 			orders[n].Key = newKey(i.Mask)
 		}
 		prepare(&orders[n], &want)
@@ -161,12 +162,12 @@ func (l *Ledger) IssueOnce(ctx context.Context, call Call, orders []NamedOrder) 
 			return &ItemError{i, err}
 		}
 	}
-	_, err := run(ctx, l, call, want, func(t *turn) (none struct{}, _ error) {
+	_, err := run(ctx, l, call, want, func(cmd *commandContext) (none struct{}, _ error) {
 		for i, o := range orders {
-			product, err := t.productNamed(o.ProductName)
+			product, err := cmd.productNamed(o.ProductName)
 			if err == nil {
 				o.Product = product.Number
-				err = t.emit(t.IssueOnce(o.Order))
+				err = cmd.emit(cmd.IssueOnce(o.Order))
 			}
 			if _, refused := errors.AsType[*domain.Error](err); refused {
 				return none, &ItemError{i, err}
@@ -180,12 +181,12 @@ func (l *Ledger) IssueOnce(ctx context.Context, call Call, orders []NamedOrder) 
 }
 
 // productNamed finds a product that the caller's protocol serves, or creates it.
-func (t *turn) productNamed(name string) (*domain.Product, error) {
-	p := t.Catalog.ProductNamed(name, t.call.Via)
+func (cmd *commandContext) productNamed(name string) (*domain.Product, error) {
+	p := cmd.Catalog.ProductNamed(name, cmd.call.Via)
 	if p == nil {
 		settings := domain.DefaultProductSettings()
 		settings.Name = name
-		return t.createProduct(domain.Product{Slug: t.Catalog.FreeSlug(name), ProductSettings: settings})
+		return cmd.createProduct(domain.Product{Slug: cmd.Catalog.FreeSlug(name), ProductSettings: settings})
 	}
-	return p, p.CheckServes(t.call.Via)
+	return p, p.CheckServes(cmd.call.Via)
 }

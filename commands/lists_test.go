@@ -1,10 +1,13 @@
 package commands
 
 import (
+	"fmt"
 	"slices"
+	"strconv"
 	"testing"
 	"time"
 
+	"github.com/jackc/pgx/v5"
 	"github.com/stretchr/testify/require"
 
 	"github.com/seatledger/seatledger/domain"
@@ -91,4 +94,44 @@ func TestTheNextToExpireComeSoonestFirstWhetherWarnedOrNot(t *testing.T) {
 		require.NoError(t, f.Sweep(t.Context()))
 	}
 	require.Len(t, f.events(call, "license.expiring"), 1)
+}
+
+// The views read the transaction's clock, so the licenses and leases are made to end around that.
+func TestViewsAgreeWithTheDomainAtEachBoundary(t *testing.T) {
+	f := newFixture(t)
+	ctx := t.Context()
+	tx, err := f.db.Bulk.Begin(ctx)
+	require.NoError(t, err)
+	defer func() { _ = tx.Rollback(ctx) }()
+	var now time.Time
+	require.NoError(t, tx.QueryRow(ctx, `SELECT now()`).Scan(&now))
+	f.clock.Set(now.Add(-time.Hour))
+	call := f.tenant("acme")
+	for i, offset := range []time.Duration{-time.Microsecond, 0, time.Microsecond} {
+		end, key := now.Add(offset).UTC(), strconv.Itoa(i)
+		f.clock.Set(end.Add(-time.Minute))
+		f.issue(call, "dated"+key, domain.Terms{MaxSeats: 1, ExpiresAt: end})
+		f.issue(call, "graced"+key, domain.Terms{MaxSeats: 1, ExpiresAt: end.Add(-domain.Day), GraceDays: 1})
+		f.issue(call, "suspended"+key, domain.Terms{MaxSeats: 1, ExpiresAt: end})
+		require.NoError(t, second(f.Suspend(ctx, call, domain.LicenseRef{Key: "suspended" + key}, domain.ByHand, domain.Remark{})))
+		f.issue(call, "leased"+key, domain.Terms{MaxSeats: 1, Floating: true})
+		require.Empty(t, f.activate(call, "leased"+key, "pc"))
+	}
+	require.NoError(t, second(f.read.Report(ctx, call.Tenant, projections.ReportQuery{}))) // moves the usage follower
+
+	f.clock.Set(now)
+	views, err := f.read.Licenses(ctx, call.Tenant, projections.LicenseFilter{Limit: 20})
+	require.NoError(t, err)
+	var want []string
+	for _, v := range views {
+		want = append(want, fmt.Sprintf("%s %[2]d %[2]d %[2]d", v.Status(), v.License.SeatsUsed))
+	}
+	rows, _ := tx.Query(ctx, `
+		SELECT concat_ws(' ', status, seats_used, (SELECT count(*) FROM report_seats_held h WHERE h.license = l.license),
+		                 (SELECT count(*) FROM report_stays s WHERE s.license = l.license AND ended_at IS NULL))
+		FROM report_licenses l ORDER BY license`)
+	got, err := pgx.CollectRows(rows, pgx.RowTo[string])
+	require.NoError(t, err)
+	require.Equal(t, want, got)
+	require.Subset(t, got, []string{"expired 0 0 0", "active 0 0 0", "active 1 1 1", "suspended 0 0 0"})
 }

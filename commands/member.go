@@ -27,11 +27,11 @@ func (l *Ledger) withLink(ctx context.Context, call Call, m domain.Member, err e
 }
 
 func (l *Ledger) addMember(ctx context.Context, call Call, rule func(*domain.Catalog) ([]domain.Event, error)) (domain.Member, error) {
-	return run(ctx, l, call, projections.Want{}, func(t *turn) (domain.Member, error) {
-		if err := t.emit(rule(t.Catalog)); err != nil {
+	return run(ctx, l, call, projections.Want{}, func(cmd *commandContext) (domain.Member, error) {
+		if err := cmd.emit(rule(cmd.Catalog)); err != nil {
 			return domain.Member{}, err
 		}
-		return t.Catalog.Tenant.Members[len(t.Catalog.Tenant.Members)-1], nil
+		return cmd.Catalog.Tenant.Members[len(cmd.Catalog.Tenant.Members)-1], nil
 	})
 }
 
@@ -52,13 +52,13 @@ func (l *Ledger) AddFirstOwner(ctx context.Context, call Call, p domain.Person) 
 }
 
 func (l *Ledger) onMember(ctx context.Context, call Call, n domain.MemberNumber, rule func(*domain.Catalog, *domain.Member) ([]domain.Event, error)) (domain.Member, error) {
-	return run(ctx, l, call, projections.Want{}, func(t *turn) (domain.Member, error) {
-		m := t.Catalog.Member(n)
+	return run(ctx, l, call, projections.Want{}, func(cmd *commandContext) (domain.Member, error) {
+		m := cmd.Catalog.Member(n)
 		if m == nil {
 			return domain.Member{}, domain.Missing("member")
 		}
-		err := t.emit(rule(t.Catalog, m))
-		return t.Catalog.Tenant.Members[n-1], err
+		err := cmd.emit(rule(cmd.Catalog, m))
+		return cmd.Catalog.Tenant.Members[n-1], err
 	})
 }
 

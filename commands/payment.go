@@ -20,21 +20,21 @@ func (l *Ledger) NotePayment(ctx context.Context, call Call, message domain.Paym
 		return err
 	}
 	want.Payments = append([]string{message.Message}, message.Refs...)
-	_, err = run(ctx, l, call, want, func(t *turn) (none struct{}, _ error) {
+	_, err = run(ctx, l, call, want, func(cmd *commandContext) (none struct{}, _ error) {
 		noted := message
-		if sale != nil && !t.Heard(noted.Message) && !t.HasLicense(noted.Refs[0]) {
-			issued, err := t.issueFree(*sale, orders, 1)
+		if sale != nil && !cmd.Heard(noted.Message) && !cmd.HasLicense(noted.Refs[0]) {
+			issued, err := cmd.issueFree(*sale, orders, 1)
 			if err != nil {
 				return none, err
 			}
 			noted.License = issued[0].License.Number
 		}
 		for _, ref := range noted.Refs {
-			if _, err := t.settled(t.PaymentGroup(ref).License); err != nil {
+			if _, err := cmd.settled(cmd.PaymentGroup(ref).License); err != nil {
 				return none, err
 			}
 		}
-		return none, t.emit(t.NotePayment(noted))
+		return none, cmd.emit(cmd.NotePayment(noted))
 	})
 	return err
 }

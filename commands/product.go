@@ -10,8 +10,9 @@ import (
 
 // CreateProduct adds a product. It gets a number and an app id unless it brings them.
 func (l *Ledger) CreateProduct(ctx context.Context, call Call, p domain.Product) (domain.Product, error) {
-	return run(ctx, l, call, projections.Want{}, func(t *turn) (domain.Product, error) {
-		created, err := t.createProduct(p)
+	// Another tenant may have an app id that is brought along.
+	return runAloneIf(ctx, l, p.AppID != "", call, projections.Want{}, func(cmd *commandContext) (domain.Product, error) {
+		created, err := cmd.createProduct(p)
 		if err != nil {
 			return domain.Product{}, err
 		}
@@ -19,10 +20,10 @@ func (l *Ledger) CreateProduct(ctx context.Context, call Call, p domain.Product)
 	})
 }
 
-func (t *turn) createProduct(p domain.Product) (*domain.Product, error) {
+func (cmd *commandContext) createProduct(p domain.Product) (*domain.Product, error) {
 	p.AppID = cmp.Or(p.AppID, newHex(12))
-	err := t.emit(t.Catalog.CreateProduct(p))
-	return t.Catalog.ProductBySlug(p.Slug), err
+	err := cmd.emit(cmd.Catalog.CreateProduct(p))
+	return cmd.Catalog.ProductBySlug(p.Slug), err
 }
 
 // ChangeProduct lets edit change a copy of a product's settings, and keeps them.
@@ -38,17 +39,19 @@ func (l *Ledger) ChangeProduct(ctx context.Context, call Call, slug string, edit
 	// Looking for shared keys reads all of the product's licenses, so only a change that may need it does.
 	var want projections.Want
 	edited := known.ProductSettings
-	if edit(&edited); edited.ByKeyAlone() && !known.ByKeyAlone() {
+	edit(&edited)
+	if edited.ByKeyAlone() && !known.ByKeyAlone() {
 		want.KeysSharedBy = known.Number
 	}
-	return run(ctx, l, call, want, func(t *turn) (domain.Product, error) {
-		p := t.Catalog.Product(known.Number)
+	return run(ctx, l, call, want, func(cmd *commandContext) (domain.Product, error) {
+		p := cmd.Catalog.Product(known.Number)
 		settings := p.ProductSettings
-		if edit(&settings); settings.ByKeyAlone() && !p.ByKeyAlone() && want.KeysSharedBy == 0 {
+		edit(&settings)
+		if settings.ByKeyAlone() && !p.ByKeyAlone() && want.KeysSharedBy == 0 {
 			return domain.Product{}, errChangedMeanwhile
 		}
-		err := t.emit(t.ChangeProduct(p, settings))
-		return *t.Catalog.Product(known.Number), err
+		err := cmd.emit(cmd.ChangeProduct(p, settings))
+		return *cmd.Catalog.Product(known.Number), err
 	})
 }
 

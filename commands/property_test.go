@@ -1,14 +1,18 @@
 package commands
 
 import (
-	"context"
+	"encoding/json"
 	"errors"
 	"flag"
 	"fmt"
+	"maps"
+	"regexp"
+	"slices"
 	"sync"
 	"testing"
 	"time"
 
+	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 	"pgregory.net/rapid"
 
@@ -24,129 +28,129 @@ func init() {
 	_ = flag.Set("rapid.nofailfile", "true")
 }
 
-type command func(ctx context.Context) error
-
 func second[T any](_ T, err error) error { return err }
 
-// drawCommand picks any command, on so few keys, devices and emails that they keep meeting.
-func drawCommand(t *rapid.T, l *Ledger, call Call) command {
-	pick := func(label string, options ...string) string { return rapid.SampledFrom(options).Draw(t, label) }
-	key, email := pick("key", "k1", "K1", "k2", "k3"), pick("email", "", "a@example.com", "A@example.com", "b@example.com")
-	seat, company := target(key, pick("device", "d1", "d2", "d3", "d4")), pick("company", "", "One", "Two")
-	seat.Ref.Via = domain.Protocol(pick("via", "kiwicodes", "kiwicodes", "kiwicodes", "kodester"))
-	ref, why := domain.LicenseRef{Key: key}, domain.Remark{Reason: company}
-	cause := domain.Cause(pick("cause", "manual", "dispute"))
-	terms := domain.Terms{MaxSeats: rapid.IntRange(1, 3).Draw(t, "seats"), Floating: rapid.IntRange(0, 3).Draw(t, "floating") > 0}
-	if minutes := rapid.IntRange(-20, 10).Draw(t, "minutes"); minutes > 0 {
-		terms.ExpiresAt = l.read.Now().Add(time.Duration(minutes) * time.Minute)
-	}
-	terms.Meters = map[string]domain.Meter{"jobs": {Limit: 3, Period: domain.Daily}}
-	if rapid.IntRange(0, 3).Draw(t, "trial") == 3 {
-		terms.Trial, terms.TermDays, terms.GraceDays, terms.Entitlements = true, 1, 1, []string{"b", "a"}
-	}
-	order := domain.Order{Product: 1, Key: key, Terms: terms, Contact: domain.Contact{Email: email, Company: company}}
-	kiwicodes := call
-	kiwicodes.Via = domain.Kiwicodes
+// newPlayground creates a tenant on which every kind of command can succeed.
+func (f *fixture) newPlayground() Call {
+	call := f.tenant(fmt.Sprint("tenant-", f.count(`SELECT count(*) FROM logs`)))
+	require.NoError(f.t, second(f.ChangeProduct(f.t.Context(), call, "app", func(p *domain.ProductSettings) {
+		p.APIs, p.TrialDays = domain.ProductAPIs(), 1
+	})))
+	f.issue(call, "k1", domain.Terms{MaxSeats: 2, Floating: true, Meters: map[string]domain.Meter{"jobs": {Limit: 3, Period: domain.Daily}}})
+	return call
+}
 
-	issue := func(ctx context.Context) error { return second(l.Issue(ctx, call, Issuance{Order: order})) }
-	activate := func(ctx context.Context) error {
-		return second(l.Activate(ctx, call, seat, domain.Claim{Details: domain.Details{UserName: company}}))
+func (f *fixture) letTimePass(t *rapid.T) {
+	f.clock.Advance(rapid.SampledFrom([]time.Duration{time.Second, 20 * time.Second, 0, time.Minute, 7 * time.Minute}).Draw(t, "wait"))
+}
+
+// requireRefusal fails on any error that no rule made.
+func requireRefusal(t *rapid.T, err error) {
+	if _, refused := errors.AsType[*domain.Error](err); !refused {
+		require.NoError(t, err)
 	}
-	heartbeat := func(ctx context.Context) error { return second(l.Heartbeat(ctx, call, seat)) }
-	commands := []command{
-		activate, issue, heartbeat, activate, activate, activate, heartbeat,
-		func(ctx context.Context) error { return second(l.Deactivate(ctx, call, seat)) },
-		func(ctx context.Context) error {
-			return second(l.ChangeLicense(ctx, call, ref, LicenseEdit{
-				Edit:    func(t *domain.Terms, n *domain.Notes) { *t, n.Note = terms, company },
-				Contact: ContactEdit{Email: &email, Company: &company},
-			}))
-		},
-		func(ctx context.Context) error { // The second order may fail after the first has been applied.
-			first := order
-			first.Key = "bulk-" + company
-			return l.IssueOnce(ctx, kiwicodes, []NamedOrder{{first, "Product " + email}, {order, "app"}})
-		},
-		func(ctx context.Context) error { return second(l.Suspend(ctx, call, ref, cause, why)) },
-		func(ctx context.Context) error { return second(l.Resume(ctx, call, ref, cause, why)) },
-		func(ctx context.Context) error { return second(l.Renew(ctx, call, ref, 1, why)) },
-		func(ctx context.Context) error { return second(l.Release(ctx, call, ref, seat.Device, why)) },
-		func(ctx context.Context) error {
-			return second(l.GiveSeat(ctx, call, ref, SeatOrder{Device: seat.Device, Token: company}))
-		},
-		func(ctx context.Context) error { return second(l.Blacklist(ctx, call, seat.Device, why)) },
-		func(ctx context.Context) error { return second(l.Unblacklist(ctx, call, seat.Device, why)) },
-		func(ctx context.Context) error {
-			k, err := l.CreateCredential(ctx, call, company, domain.Grant{Kind: domain.Kiwicodes}, Secrets{})
-			if err == nil && terms.Floating {
-				err = second(l.RotateCredential(ctx, call, k.Credential.ID, Secrets{}))
-			} else if err == nil {
-				err = second(l.RevokeCredential(ctx, call, k.Credential.ID))
-			}
-			return err
-		},
-		func(ctx context.Context) error {
-			return second(l.ChangeProduct(ctx, call, "app", func(p *domain.ProductSettings) { p.LeaseSeconds = 30 * terms.MaxSeats }))
-		},
-		func(ctx context.Context) error {
-			_, _, err := l.Charge(ctx, projections.Account{Tenant: call.Tenant, Catalog: &domain.Catalog{}}, 0)
-			return errors.Join(err, second(l.Check(ctx, call.Tenant, seat, (*domain.License).Check)), l.Flush(ctx))
-		},
-		l.Sweep,
-		func(ctx context.Context) error {
-			return second(l.Consume(ctx, call, seat, "jobs", int64(terms.MaxSeats)))
-		},
-		func(ctx context.Context) error {
-			return second(l.CheckOut(ctx, call, seat, domain.Claim{}, int64(100*terms.MaxSeats), l.keys.Key(&domain.Tenant{}, 1)))
-		},
-		func(ctx context.Context) error {
-			w, err := l.CreateWebhook(ctx, call, domain.Webhook{URL: "http://127.0.0.1/never-sent"})
-			if err == nil {
-				err = second(l.ChangeWebhook(ctx, call, w.Webhook.ID, func(w *domain.Webhook) { w.Disabled = true }))
-			}
-			return errors.Join(err, second(l.RotateSigningKey(ctx, call)))
-		},
-		func(ctx context.Context) error {
-			customers, err := l.read.Customers(ctx, call.Tenant, email, 0, 1)
-			if len(customers) > 0 {
-				err = second(l.Erase(ctx, call, customers[0].ID, why))
-			}
-			return err
-		},
-		func(ctx context.Context) error {
-			switch terms.MaxSeats {
-			case 1:
-				return second(l.Refund(ctx, call, ref, why))
-			case 2:
-				return second(l.Delete(ctx, call, ref, why))
-			}
-			_, _, err := l.Revoke(ctx, call, ref, why)
-			return err
-		},
-	}
-	return commands[rapid.IntRange(0, len(commands)-1).Draw(t, "command")]
 }
 
 // playHistory runs random commands on a new tenant, a few at once on two servers, with time passing between.
 func (f *fixture) playHistory(t *rapid.T, servers []*Ledger) Call {
-	call := f.tenant(fmt.Sprint("tenant-", f.count(`SELECT count(*) FROM logs`)))
-	f.issue(call, "k1", domain.Terms{MaxSeats: 2, Floating: true})
+	call := f.newPlayground()
 	for range rapid.IntRange(10, 30).Draw(t, "rounds") {
-		f.clock.Advance(rapid.SampledFrom([]time.Duration{time.Second, 20 * time.Second, 0, time.Minute, 7 * time.Minute}).Draw(t, "wait"))
+		f.letTimePass(t)
 		errs := make([]error, rapid.IntRange(1, 5).Draw(t, "at once"))
 		var round sync.WaitGroup
 		for i := range errs {
-			do := drawCommand(t, servers[rapid.IntRange(0, len(servers)-1).Draw(t, "server")], call)
-			round.Go(func() { errs[i] = do(f.t.Context()) })
+			server := servers[rapid.IntRange(0, len(servers)-1).Draw(t, "server")]
+			do := drawCommand(t, f.clock.Now()).on(f, server, call)
+			round.Go(func() { errs[i] = second(do()) })
 		}
 		round.Wait()
 		for _, err := range errs {
-			if _, refused := errors.AsType[*domain.Error](err); !refused {
-				require.NoError(t, err)
-			}
+			requireRefusal(t, err)
 		}
 	}
 	return call
+}
+
+// generated matches what is random in an answer or an event: ids, keys, secrets and tokens.
+var generated = regexp.MustCompile(`[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}|(\w{6}-){4}\w{6}|CHV(-\w{5}){4}|[0-9a-f]{24,}|whsec_[^"]+|ey[\w-]+\.[\w.-]+|tenant-\d+`)
+
+func withoutRandom(t *rapid.T, values ...any) string {
+	text, err := json.Marshal(values)
+	require.NoError(t, err)
+	return generated.ReplaceAllString(string(text), "*")
+}
+
+func (f *fixture) eventsWithoutRandom(t *rapid.T, call Call) (events []string) {
+	for _, e := range f.events(call) {
+		events = append(events, withoutRandom(t, e.Position, e.At, e.Type, e.Stream, e.Actor, e.Via, e.Data, string(e.Personal)))
+	}
+	return events
+}
+
+func TestABatchEndsAsItsCommandsWouldOneByOne(t *testing.T) {
+	f := newFixture(t)
+	succeeded := map[string]bool{}
+	rapid.Check(t, func(t *rapid.T) {
+		batched, single := f.newPlayground(), f.newPlayground()
+		for range rapid.IntRange(6, 12).Draw(t, "rounds") {
+			f.letTimePass(t)
+			size := rapid.IntRange(6, 16).Draw(t, "at once")
+			got, want, inBatch, alone := make([]string, size), make([]string, size), make([]func(), size), make([]func(), size)
+			for i := range size {
+				command := drawCommand(t, f.clock.Now())
+				doBatched, doSingle := command.on(f, f.Ledger, batched), command.on(f, f.Ledger, single)
+				inBatch[i] = func() {
+					answer, err := doBatched()
+					got[i] = withoutRandom(t, command.kind, answer, fmt.Sprint(err))
+				}
+				alone[i] = func() {
+					before := f.count(`SELECT position FROM logs WHERE tenant = $1`, int32(single.Tenant))
+					answer, err := doSingle()
+					requireRefusal(t, err)
+					want[i] = withoutRandom(t, command.kind, answer, fmt.Sprint(err))
+					entries, _, unread := f.read.Trail(f.t.Context(), single.Tenant, projections.TrailFilter{After: projections.Position(before), Limit: 1000})
+					require.NoError(t, unread)
+					if slices.ContainsFunc(entries, func(e projections.Entry) bool { return e.Type == string(commandKinds[command.kind].emits) }) {
+						succeeded[command.kind] = true
+					}
+				}
+			}
+			f.together(batched, inBatch...)
+			for _, do := range alone {
+				do()
+			}
+			require.Equal(t, want, got)
+		}
+		require.Equal(t, f.eventsWithoutRandom(t, single), f.eventsWithoutRandom(t, batched))
+	})
+	require.ElementsMatch(t, slices.Collect(maps.Keys(commandKinds)), slices.Collect(maps.Keys(succeeded)), "each kind of command must also be seen to succeed")
+}
+
+func TestATrialIssuedInTheSameBatchIsStillASecondTrial(t *testing.T) {
+	f := newFixture(t)
+	call, trial := f.tenant("vendor"), domain.Terms{MaxSeats: 1, Trial: true}
+	f.issue(call, "first", trial)
+	f.issue(call, "becomes a trial", domain.DefaultTerms())
+	require.Empty(t, f.activate(call, "first", "pc"))
+	f.together(call,
+		func() { f.issue(call, "second", trial) },
+		func() { assert.Equal(t, domain.TrialUsed, f.activate(call, "second", "pc")) })
+	f.together(call,
+		func() {
+			edit := LicenseEdit{Edit: func(t *domain.Terms, _ *domain.Notes) { t.Trial = true }}
+			assert.NoError(t, second(f.ChangeLicense(t.Context(), call, domain.LicenseRef{Key: "becomes a trial"}, edit)))
+		},
+		func() { assert.Equal(t, domain.TrialUsed, f.activate(call, "becomes a trial", "pc")) })
+}
+
+func TestACommandThatWantsTooLittleFails(t *testing.T) {
+	f := newFixture(t)
+	call := f.tenant("vendor")
+	f.issue(call, "key", domain.DefaultTerms())
+	_, err := run(t.Context(), f.Ledger, call, projections.Want{}, func(cmd *commandContext) (*domain.License, error) {
+		return cmd.license(domain.LicenseRef{Key: "key"})
+	})
+	require.ErrorContains(t, err, "a rule needs the licenses with a key, which was not loaded")
 }
 
 func TestProjectionsEqualAFoldOfTheLog(t *testing.T) {

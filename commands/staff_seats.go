@@ -22,26 +22,26 @@ func (o SeatOrder) addTo(want *projections.Want) {
 	}
 }
 
-func (t *turn) giveSeat(n domain.LicenseNumber, o SeatOrder) ([]domain.Event, error) {
-	l, _ := t.Licenses.Get(n)
-	return t.GiveSeat(&l, t.Device(n, o.Device), o.Details, o.Token, t.now)
+func (cmd *commandContext) giveSeat(n domain.LicenseNumber, o SeatOrder) ([]domain.Event, error) {
+	l, _ := cmd.Licenses.Get(n)
+	return cmd.GiveSeat(&l, cmd.Device(n, o.Device), o.Details, o.Token, cmd.now)
 }
 
 // GiveSeat is how staff seat a device.
 func (l *Ledger) GiveSeat(ctx context.Context, call Call, ref domain.LicenseRef, seat SeatOrder) (domain.View, error) {
 	want := projections.WantLicense(ref, seat.Device, wholeLicense)
 	seat.addTo(&want)
-	return l.onWantedLicense(ctx, call, want, func(t *turn, license *domain.License) ([]domain.Event, error) {
-		return t.giveSeat(license.Number, seat)
+	return l.onWantedLicense(ctx, call, want, func(cmd *commandContext, license *domain.License) ([]domain.Event, error) {
+		return cmd.giveSeat(license.Number, seat)
 	})
 }
 
 // Release is how staff free a device's seat, or with no device named, all of a license's.
 func (l *Ledger) Release(ctx context.Context, call Call, ref domain.LicenseRef, device domain.DeviceID, why domain.Remark) (domain.View, error) {
-	return l.onLicense(ctx, call, ref, func(t *turn, license *domain.License) ([]domain.Event, error) {
-		seats := t.Seats(license.Number)
+	return l.onWantedLicense(ctx, call, projections.WantLicense(ref, device, wholeLicense), func(cmd *commandContext, license *domain.License) ([]domain.Event, error) {
+		seats := cmd.Seats(license.Number)
 		if device != (domain.DeviceID{}) {
-			seats = []domain.Device{t.Device(license.Number, device)}
+			seats = []domain.Device{cmd.Device(license.Number, device)}
 		}
 		return license.Release(seats, why)
 	})

@@ -1,21 +1,25 @@
 package commands
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"slices"
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/seatledger/seatledger/commands/internal/lanes"
 	"github.com/seatledger/seatledger/domain"
+	"github.com/seatledger/seatledger/internal/database"
 	"github.com/seatledger/seatledger/projections"
 )
 
 const (
 	sweepLimit = 2000
 	// sweepChunk keeps a sweep small enough to share a transaction with clients' commands.
-	sweepChunk = largeSize / 2
-	// backgroundWrites is how many tenants background work writes to at once. They share transactions.
-	backgroundWrites = 256
+	sweepChunk = lanes.LargeSize / 2
+	// sweptAtOnce is how many tenants a sweep writes to at once. They share transactions.
+	sweptAtOnce = 256
 )
 
 // Sweep puts lapsed leases, and near and passed expiries, on record. Answers never wait
@@ -33,16 +37,33 @@ func (l *Ledger) SweepTenant(ctx context.Context, only projections.TenantID) err
 			return err
 		}
 		var group errgroup.Group
-		group.SetLimit(backgroundWrites)
+		group.SetLimit(sweptAtOnce)
 		found := 0
 		for tenant, licenses := range due {
 			found += len(licenses)
 			group.Go(func() error { return l.settle(ctx, tenant, licenses) })
 		}
-		if err := group.Wait(); err != nil || found < sweepLimit {
+		err = group.Wait()
+		switch {
+		case found < sweepLimit:
+			return err
+		case err != nil && only == everyTenant && !database.Unavailable(err):
+			return errors.Join(err, l.sweepEachTenant(ctx))
+		case err != nil:
 			return err
 		}
 	}
+}
+
+// sweepEachTenant gets past a tenant whose licenses cannot be swept, and so stay first among those that are due.
+func (l *Ledger) sweepEachTenant(ctx context.Context) error {
+	logs, err := l.read.Log().Logs(ctx)
+	for _, log := range logs {
+		if catalog, unread := l.read.Catalog(ctx, log.Tenant); unread == nil && !catalog.Tenant.Backfilling {
+			err = cmp.Or(l.SweepTenant(ctx, log.Tenant), err)
+		}
+	}
+	return err
 }
 
 func (l *Ledger) settle(ctx context.Context, tenant projections.TenantID, licenses []domain.LicenseNumber) error {
@@ -51,11 +72,11 @@ func (l *Ledger) settle(ctx context.Context, tenant projections.TenantID, licens
 		for _, n := range chunk {
 			want.Licenses = append(want.Licenses, Target{Ref: domain.LicenseRef{Number: n}})
 		}
-		if _, err := run(ctx, l, systemCall(tenant), want, func(t *turn) (none struct{}, err error) {
+		if _, err := run(ctx, l, systemCall(tenant), want, func(cmd *commandContext) (none struct{}, err error) {
 			for i := 0; err == nil && i < len(chunk); i++ {
 				var license *domain.License
-				if license, err = t.settled(chunk[i]); err == nil {
-					err = t.emit(license.Warn(t.now), nil)
+				if license, err = cmd.settled(chunk[i]); err == nil {
+					err = cmd.emit(license.Warn(cmd.now), nil)
 				}
 			}
 			return none, err

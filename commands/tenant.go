@@ -26,23 +26,23 @@ func (l *Ledger) CreateTenant(ctx context.Context, call Call, tenant domain.Tena
 	}
 	tenant.ID = newID()
 	keys, shown := mintKeys(domain.Native, Secrets{})
-	return run(ctx, l, call, projections.Want{}, func(t *turn) (NewTenant, error) {
-		err := t.emit(t.Catalog.CreateTenant(tenant))
+	return run(ctx, l, call, projections.Want{}, func(cmd *commandContext) (NewTenant, error) {
+		err := cmd.emit(cmd.Catalog.CreateTenant(tenant))
 		if err == nil {
-			err = t.emit(t.Catalog.CreateCredential("First owner token", domain.Grant{ID: newID(), Kind: domain.Native, Role: domain.Owner}, keys))
+			err = cmd.emit(cmd.Catalog.CreateCredential("First owner token", domain.Grant{ID: newID(), Kind: domain.Native, Role: domain.Owner}, keys))
 		}
-		return NewTenant{call.Tenant, t.Catalog.Tenant, shown.Token}, err
+		return NewTenant{call.Tenant, cmd.Catalog.Tenant, shown.Token}, err
 	})
 }
 
 // ChangeTenant lets edit change a copy of the tenant, and keeps its name and settings.
 func (l *Ledger) ChangeTenant(ctx context.Context, call Call, edit func(*domain.Tenant, *domain.Catalog) error) (*domain.Catalog, error) {
-	return run(ctx, l, call, projections.Want{}, func(t *turn) (*domain.Catalog, error) {
-		tenant := t.Catalog.Tenant
-		err := edit(&tenant, t.Catalog)
+	return run(ctx, l, call, projections.Want{}, func(cmd *commandContext) (*domain.Catalog, error) {
+		tenant := cmd.Catalog.Tenant
+		err := edit(&tenant, cmd.Catalog)
 		if err == nil {
-			err = t.emit(t.Catalog.ChangeTenant(tenant.Name, tenant.TenantSettings))
+			err = cmd.emit(cmd.Catalog.ChangeTenant(tenant.Name, tenant.TenantSettings))
 		}
-		return t.Catalog, err
+		return cmd.Catalog, err
 	})
 }

@@ -27,19 +27,19 @@ func (l *Ledger) StartTrial(ctx context.Context, call Call, slug string, device 
 	if err = cmp.Or(err, claim.Details.Validate()); err != nil {
 		return domain.Verdict{}, err
 	}
-	want.Blacklist, want.TrialsOf, claim.Via = []domain.DeviceID{device}, device, domain.Native
-	return run(ctx, l, call, want, func(t *turn) (domain.Verdict, error) {
-		n, refusal := t.OwnTrial(product.Number, device)
+	want.TrialsOf, claim.Via = device, domain.Native
+	return run(ctx, l, call, want, func(cmd *commandContext) (domain.Verdict, error) {
+		n, refusal := cmd.OwnTrial(product.Number, device)
 		if refusal != "" {
 			return domain.Verdict{Refusal: refusal}, nil
 		}
 		if n == 0 {
-			issued, err := t.issueFree(sale, orders, 1)
+			issued, err := cmd.issueFree(sale, orders, 1)
 			if err != nil {
 				return domain.Verdict{}, err
 			}
 			n = issued[0].License.Number
 		}
-		return t.judge(n, Target{Device: device}, activation(claim))
+		return cmd.judge(n, Target{Device: device}, activation(claim))
 	})
 }

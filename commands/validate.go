@@ -28,22 +28,42 @@ func (l *Ledger) Validate(ctx context.Context, a projections.Account, call Call,
 		return domain.Verdict{}, err
 	}
 	v, err := l.Check(ctx, a.Tenant, target, (*domain.License).Validate)
-	if err == nil && v.License.ValidationClaimsSeat(v.Device) {
+	if err != nil {
+		return v, err
+	}
+	// A yes is counted before it takes a seat or starts a term, so that a refusal over the quota has done neither.
+	counted := v.Refusal == ""
+	if counted {
+		if err := l.spendQuota(ctx, a, call, product.Number, 1); err != nil {
+			return domain.Verdict{}, err
+		}
+	}
+	v, err = l.useOnValidation(ctx, call, target, claim, v)
+	// The license may have changed between the check and the write.
+	switch valid := err == nil && v.Refusal == ""; {
+	case valid && !counted:
+		l.calls.Correct(l.tallyOf(a, product.Number), 1)
+	case counted && !valid:
+		l.calls.Correct(l.tallyOf(a, product.Number), -1)
+	}
+	return v, err
+}
+
+// useOnValidation takes the seat and starts the term that a validation's verdict calls for.
+func (l *Ledger) useOnValidation(ctx context.Context, call Call, target Target, claim domain.Claim, v domain.Verdict) (_ domain.Verdict, err error) {
+	if v.License.ValidationClaimsSeat(v.Device) {
 		// A refusal stands even if it cannot be put on record.
 		if claimed, failed := l.Activate(ctx, call, target, claim); failed == nil || v.Refusal == "" {
 			v, err = claimed, failed
 		}
 	}
-	if err == nil && v.Refusal == "" && v.License.AwaitsStart() {
-		// For a client that never activates, the first validation is the first use.
-		v, err = l.onSeat(ctx, call, target, func(t *turn, license *domain.License, d domain.Device) ([]domain.Event, domain.Reason) {
-			return license.StartTerm(t.now), license.Validate(d, t.now)
-		})
-	}
-	if err != nil || v.Refusal != "" {
+	if err != nil || v.Refusal != "" || !v.License.AwaitsStart() {
 		return v, err
 	}
-	return v, l.spendQuota(ctx, a, call, product.Number, 1)
+	// For a client that never activates, the first validation is the first use.
+	return l.onSeat(ctx, call, target, func(cmd *commandContext, license *domain.License, d domain.Device) ([]domain.Event, domain.Reason) {
+		return license.StartTerm(cmd.now), license.Validate(d, cmd.now)
+	})
 }
 
 // spendQuota counts validations, or with 0 only tests for room. Finding none, it suspends the product.
@@ -55,11 +75,11 @@ func (l *Ledger) spendQuota(ctx context.Context, a projections.Account, call Cal
 			return err
 		}
 		var already bool
-		a.Catalog, err = run(ctx, l, call, projections.Want{}, func(t *turn) (*domain.Catalog, error) {
-			p := t.Catalog.Product(product)
-			already = p.Suspended(t.now)
-			err := t.emitAs(domain.System, call.Via, p.SuspendOverQuota(quota.Month, quota.Calls, t.now))
-			return t.Catalog, err
+		a.Catalog, err = run(ctx, l, call, projections.Want{}, func(cmd *commandContext) (*domain.Catalog, error) {
+			p := cmd.Catalog.Product(product)
+			already = p.Suspended(cmd.now)
+			err := cmd.emitAs(domain.System, call.Via, p.SuspendOverQuota(quota.Month, quota.Calls, cmd.now))
+			return cmd.Catalog, err
 		})
 		switch {
 		case database.Unavailable(err):

@@ -1,6 +1,8 @@
 package commands
 
 import (
+	"strconv"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -56,4 +58,25 @@ func TestLastMonthsCallsDoNotSuspendThisMonth(t *testing.T) {
 
 	f.clock.Set(april)
 	require.NoError(t, f.validate(f.withQuota(call, 1), call))
+}
+
+func TestAValidationOverTheQuotaTakesNoSeat(t *testing.T) {
+	f := newFixture(t)
+	call := f.tenant("vendor")
+	a := f.withQuota(call, 1)
+	f.issue(call, "locked", domain.Terms{MaxSeats: 9, DeviceLock: true})
+	var valid atomic.Int64
+	var validations []func()
+	for i := range 4 {
+		validations = append(validations, func() {
+			seat := target("locked", strconv.Itoa(i))
+			seat.Ref.Product = 1
+			if _, err := f.Validate(t.Context(), a, call, seat, domain.Claim{}); err == nil {
+				valid.Add(1)
+			}
+		})
+	}
+	f.together(call, validations...)
+	require.EqualValues(t, 1, valid.Load())
+	require.Len(t, f.events(call, "seat.activated"), 1)
 }

@@ -9,9 +9,6 @@ import (
 	"github.com/seatledger/seatledger/projections"
 )
 
-// webhookKey is derived from the master key, so it is stored nowhere.
-func (l *Ledger) webhookKey(id string) []byte { return l.db.Key.Digest("webhook secret", []byte(id)) }
-
 // NewWebhook is a webhook that has just been created.
 type NewWebhook struct {
 	Webhook domain.Webhook
@@ -22,22 +19,22 @@ type NewWebhook struct {
 // CreateWebhook adds an endpoint that is sent the events from now on.
 func (l *Ledger) CreateWebhook(ctx context.Context, call Call, w domain.Webhook) (NewWebhook, error) {
 	w.ID = newID()
-	return run(ctx, l, call, projections.Want{}, func(t *turn) (NewWebhook, error) {
-		if err := t.emit(t.Catalog.CreateWebhook(w)); err != nil {
+	return run(ctx, l, call, projections.Want{}, func(cmd *commandContext) (NewWebhook, error) {
+		if err := cmd.emit(cmd.Catalog.CreateWebhook(w)); err != nil {
 			return NewWebhook{}, err
 		}
-		return NewWebhook{*t.Catalog.Webhook(w.ID), webhook.Secret(l.webhookKey(w.ID))}, nil
+		return NewWebhook{*cmd.Catalog.Webhook(w.ID), webhook.Secret(webhook.Key(l.db.Key, w.ID))}, nil
 	})
 }
 
 func (l *Ledger) onWebhook(ctx context.Context, call Call, id string, rule func(*domain.Webhook) ([]domain.Event, error)) (domain.Webhook, error) {
-	return run(ctx, l, call, projections.Want{}, func(t *turn) (domain.Webhook, error) {
-		w := t.Catalog.Webhook(id)
+	return run(ctx, l, call, projections.Want{}, func(cmd *commandContext) (domain.Webhook, error) {
+		w := cmd.Catalog.Webhook(id)
 		if w == nil {
 			return domain.Webhook{}, domain.Missing("webhook")
 		}
-		err := t.emit(rule(w))
-		return *cmp.Or(t.Catalog.Webhook(id), w), err
+		err := cmd.emit(rule(w))
+		return *cmp.Or(cmd.Catalog.Webhook(id), w), err
 	})
 }
 
@@ -53,4 +50,9 @@ func (l *Ledger) ChangeWebhook(ctx context.Context, call Call, id string, edit f
 // DeleteWebhook removes a webhook. What it has not been sent is given up.
 func (l *Ledger) DeleteWebhook(ctx context.Context, call Call, id string) (domain.Webhook, error) {
 	return l.onWebhook(ctx, call, id, func(w *domain.Webhook) ([]domain.Event, error) { return w.Delete(), nil })
+}
+
+func (l *Ledger) disableWebhook(ctx context.Context, tenant projections.TenantID, id string) error {
+	_, err := l.ChangeWebhook(ctx, systemCall(tenant), id, func(w *domain.Webhook) { w.Disabled = true })
+	return err
 }

@@ -67,7 +67,7 @@ var (
 func (l *License) Admits(d Device, now time.Time) Reason { return l.admits(d, false, now) }
 
 func (l *License) admits(d Device, byStaff bool, now time.Time) Reason {
-	switch refusal := l.bars(d, now); {
+	switch refusal := l.deviceRefusal(d, now); {
 	case refusal != "" || d.Held():
 		return refusal
 	case l.FixedDevices && !byStaff:
@@ -80,8 +80,8 @@ func (l *License) admits(d Device, byStaff bool, now time.Time) Reason {
 	return ""
 }
 
-// bars is why the device may not use the license at all. The license's status comes first.
-func (l *License) bars(d Device, now time.Time) Reason {
+// deviceRefusal is why the device may not use the license at all. The license's status comes first.
+func (l *License) deviceRefusal(d Device, now time.Time) Reason {
 	switch refusal := l.Refusal(now); {
 	case refusal != "":
 		return refusal
@@ -157,14 +157,15 @@ func (s *State) GiveSeat(l *License, d Device, details Details, token string, no
 }
 
 func (e *SeatActivated) apply(s *State, stream Stream, at time.Time) error {
-	d, err := s.meet(stream, e.Device, e.Personal.Device)
+	d, err := s.editOrAddDevice(stream, e.Device, e.Personal.Device)
 	if err != nil {
 		return err
 	}
 	d.Seat = Seat{Number: e.Seat, Since: at, LastSeen: at, Heartbeats: e.Heartbeats, Details: e.Personal.Details, Token: e.Secret.Token}
 	d.Seat.startLease(e.Lease, at)
 	l := s.Licenses.edit(&s.journal, d.License)
-	if l.SeatsUsed++; l.Trial {
+	l.SeatsUsed++
+	if l.Trial {
 		d.TrialOf = l.Product
 	}
 	s.indexDevice(d, false)
@@ -186,6 +187,6 @@ func (e *SeatRefreshed) apply(s *State, stream Stream, at time.Time) error {
 }
 
 func (e *SeatDenied) apply(s *State, stream Stream, _ time.Time) error {
-	_, err := s.meet(stream, e.Device, e.Personal.Device)
+	_, err := s.editOrAddDevice(stream, e.Device, e.Personal.Device)
 	return err
 }

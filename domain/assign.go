@@ -20,7 +20,7 @@ const cleared = " "
 // them. newID is for the customer if a new one is needed.
 func (s *State) Readdress(l License, contact Contact, newID string) ([]Event, error) {
 	contact, err := contact.tidy()
-	if err != nil || contact == s.brief(l.Number, time.Time{}).Customer.Contact {
+	if err != nil || contact == s.customerOf(&l).Contact {
 		return nil, err
 	}
 	if err := l.checkOpen(); err != nil {
@@ -64,8 +64,8 @@ func (l *License) assign(c Customer, contact Contact) []Event {
 	return l.event(&LicenseAssigned{c.Number, l.Customer, addressee})
 }
 
-// hand moves a license between customers' counts.
-func (s *State) hand(l *License, to CustomerNumber) error {
+// moveToCustomer gives a license to a customer, and keeps both customers' counts.
+func (s *State) moveToCustomer(l *License, to CustomerNumber) error {
 	from := l.Customer
 	if from == to {
 		return nil
@@ -80,9 +80,9 @@ func (s *State) hand(l *License, to CustomerNumber) error {
 }
 
 func (e *LicenseAssigned) apply(s *State, stream Stream, at time.Time) error {
-	var handed error
-	if err := s.editLicense(stream, at, func(l *License) { l.Addressee, handed = e.Personal, s.hand(l, e.Customer) }); err != nil {
+	var moved error
+	if err := s.editLicense(stream, at, func(l *License) { l.Addressee, moved = e.Personal, s.moveToCustomer(l, e.Customer) }); err != nil {
 		return err
 	}
-	return handed
+	return moved
 }

@@ -4,6 +4,8 @@ import (
 	"slices"
 	"strings"
 	"time"
+
+	"github.com/seatledger/seatledger/internal/loaded"
 )
 
 // BlacklistEntry bars a device from every license of the tenant. It is the
@@ -49,7 +51,14 @@ func (s *State) LoadBlacklistEntry(e BlacklistEntry) {
 
 func (s *State) blacklisted(id DeviceID) bool {
 	listed := func(match string) bool { e, _ := s.Blacklist.Get(match); return e.Listed }
-	return listed(id.match) || id.site && id.match != "" && slices.ContainsFunc(s.blacklistedSite[id.match], listed)
+	if listed(id.match) {
+		return true
+	}
+	if !id.site {
+		return false
+	}
+	s.needName(loaded.BlacklistSite, id.match)
+	return slices.ContainsFunc(s.blacklistedSite[id.match], listed)
 }
 
 // AddToBlacklist bars a device, unless it is barred already.

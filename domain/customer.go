@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"strings"
 	"time"
+
+	"github.com/seatledger/seatledger/internal/loaded"
 )
 
 // Customer is whoever bought licenses. An email address names at most one.
@@ -65,29 +67,30 @@ func (s *State) LoadCustomer(c Customer) {
 }
 
 func (s *State) indexCustomer(c *Customer) {
-	index(&s.customersByName, lookup{"id", c.ID}, c.Number)
+	index(&s.customersByName, loaded.Lookup{Kind: loaded.CustomerByID, Name: c.ID}, c.Number)
 	if c.Email != "" {
-		index(&s.customersByName, lookup{"email", MatchEmail(c.Email)}, c.Number)
+		index(&s.customersByName, loaded.Lookup{Kind: loaded.CustomerByEmail, Name: MatchEmail(c.Email)}, c.Number)
 	}
 }
 
-func (s *State) customerBy(name lookup, value func(Customer) string) (Customer, bool) {
-	for _, n := range s.customersByName[name] {
-		if c, ok := s.Customers.Get(n); ok && value(c) == name.value {
+func (s *State) customerBy(kind loaded.Kind, name string, nameOf func(Customer) string) (Customer, bool) {
+	for _, n := range s.customersByName[loaded.Lookup{Kind: kind, Name: name}] {
+		if c, ok := s.Customers.Get(n); ok && nameOf(c) == name {
 			return c, true
 		}
 	}
+	s.needName(kind, name)
 	return Customer{}, false
 }
 
 // CustomerByID finds a customer by id.
 func (s *State) CustomerByID(id string) (Customer, bool) {
-	return s.customerBy(lookup{"id", strings.ToLower(id)}, func(c Customer) string { return c.ID })
+	return s.customerBy(loaded.CustomerByID, strings.ToLower(id), func(c Customer) string { return c.ID })
 }
 
 // CustomerByEmail finds a customer by email, in any letter case.
 func (s *State) CustomerByEmail(email string) (Customer, bool) {
-	return s.customerBy(lookup{"email", MatchEmail(email)}, func(c Customer) string { return MatchEmail(c.Email) })
+	return s.customerBy(loaded.CustomerByEmail, MatchEmail(email), func(c Customer) string { return MatchEmail(c.Email) })
 }
 
 // customerFor finds the customer with the contact's email, or else creates one with the id.

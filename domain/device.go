@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strings"
 	"time"
+
+	"github.com/seatledger/seatledger/internal/loaded"
 )
 
 // DeviceRef names a device within a tenant.
@@ -119,10 +121,11 @@ func (s *State) indexDevice(d *Device, isNew bool) {
 	}
 }
 
-// Device returns a device as the license knows it, or as a stranger.
+// Device returns a device as the license knows it. One that it has never seen has the number 0.
 func (s *State) Device(license LicenseNumber, id DeviceID) Device {
 	d, known := s.Devices.Get(DeviceRef{license, s.devicesByID[deviceLookup{license, id.match}]})
 	if !known || d.match != id.match || id.match == "" {
+		s.needDevice(license, id.match)
 		d = Device{DeviceRef: DeviceRef{License: license}, ID: id.text, match: id.match}
 	}
 	d.blacklisted, d.trialUsed = s.blacklisted(id), s.hadAnotherTrial(&d, id)
@@ -131,7 +134,11 @@ func (s *State) Device(license LicenseNumber, id DeviceID) Device {
 
 // Seats returns the license's devices that hold a seat, longest held first.
 func (s *State) Seats(license LicenseNumber) []Device {
-	return s.devicesWhere(license, func(d *Device) bool { return d.Held() })
+	seats := s.devicesWhere(license, func(d *Device) bool { return d.Held() })
+	if l, _ := s.Licenses.Get(license); len(seats) < l.SeatsUsed {
+		s.need(loaded.Lookup{Kind: loaded.Seats, Number: int64(license)}, l.SeatsUsed)
+	}
+	return seats
 }
 
 func (s *State) devicesWhere(license LicenseNumber, matches func(*Device) bool) []Device {
@@ -145,11 +152,11 @@ func (s *State) devicesWhere(license LicenseNumber, matches func(*Device) bool) 
 	return devices
 }
 
-// meet returns the row of a device that an event names, adding it if it is new.
-func (s *State) meet(stream Stream, n DeviceNumber, id string) (*Device, error) {
+// editOrAddDevice returns the row of a device that an event names, adding it if it is new.
+func (s *State) editOrAddDevice(stream Stream, n DeviceNumber, id string) (*Device, error) {
 	ref := DeviceRef{stream.License(), n}
-	l, ok := s.Licenses.rows[ref.License]
-	if !ok {
+	l := s.Licenses.find(ref.License)
+	if l == nil {
 		return nil, notInState("license", ref.License)
 	}
 	if n <= l.value.LastDevice {
@@ -158,8 +165,8 @@ func (s *State) meet(stream Stream, n DeviceNumber, id string) (*Device, error) 
 		}
 		return nil, notInState("device", n)
 	}
-	s.Licenses.edit(&s.journal, ref.License).LastDevice = n
 	d := s.Devices.put(&s.journal, ref)
+	s.Licenses.edit(&s.journal, ref.License).LastDevice = n
 	*d = Device{DeviceRef: ref, ID: id, match: MatchDevice(strings.TrimSpace(id))}
 	s.indexDevice(d, true)
 	return d, nil

@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"slices"
 	"time"
+
+	"github.com/seatledger/seatledger/internal/loaded"
 )
 
 // CustomerErased removes a customer's contact, and the personal part of every earlier event about them.
@@ -18,12 +20,15 @@ type LicenseErased struct{}
 // ErasureTypes are the events after which the personal parts that their stream owns are gone.
 var ErasureTypes = []EventType{define[CustomerErased]("customer.erased"), define[LicenseErased]("license.erased")}
 
-// LicensesOf returns the customer's licenses that the state holds, oldest first.
+// LicensesOf returns the customer's licenses, oldest first.
 func (s *State) LicensesOf(customer CustomerNumber) (licenses []License) {
 	for l := range s.Licenses.All() {
 		if l.Customer == customer {
 			licenses = append(licenses, *l)
 		}
+	}
+	if c, _ := s.Customers.Get(customer); len(licenses) < c.Licenses {
+		s.need(loaded.Lookup{Kind: loaded.LicensesOfCustomer, Number: int64(customer)}, c.Licenses)
 	}
 	slices.SortFunc(licenses, func(a, b License) int { return cmp.Compare(a.Number, b.Number) })
 	return licenses
@@ -40,7 +45,8 @@ func (s *State) Erase(c Customer, why Remark) (events []Event, _ error) {
 
 func (*CustomerErased) apply(s *State, stream Stream, at time.Time) error {
 	return s.editCustomer(CustomerNumber(stream.Number), func(c *Customer) {
-		if c.Contact = (Contact{}); c.ErasedAt.IsZero() {
+		c.Contact = Contact{}
+		if c.ErasedAt.IsZero() {
 			c.ErasedAt = at
 			s.Counters.Customers--
 		}

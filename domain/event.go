@@ -7,7 +7,6 @@
 package domain
 
 import (
-	"fmt"
 	"maps"
 	"reflect"
 	"slices"
@@ -32,13 +31,15 @@ type Payload interface {
 // EventType names what happened, such as "license.renewed".
 type EventType string
 
-// SchemaVersion is the version of every payload that this build writes.
+// SchemaVersion is the version at which every type of event starts. [Event.Version] is a type's present one.
 const SchemaVersion = 1
 
 type definition struct {
 	name             EventType
 	payload          reflect.Type
 	personal, secret []int
+	// upcasts[i] turns version i+1 into version i+2.
+	upcasts []upcast
 }
 
 var (
@@ -46,12 +47,12 @@ var (
 	definitionsByType = map[reflect.Type]*definition{}
 )
 
-// define adds an event type to the catalogue.
+// define adds an event type to the catalogue. Each upcast, oldest first, raises its version by one.
 func define[T any, P interface {
 	*T
 	Payload
-}](name EventType) EventType {
-	d := &definition{name: name, payload: reflect.TypeFor[T]()}
+}](name EventType, upcasts ...upcast) EventType {
+	d := &definition{name: name, payload: reflect.TypeFor[T](), upcasts: upcasts}
 	if field, ok := d.payload.FieldByName("Personal"); ok {
 		d.personal = field.Index
 	}
@@ -67,16 +68,6 @@ func EventTypes() []EventType { return slices.Sorted(maps.Keys(definitionsByName
 
 // Type names the event.
 func (e Event) Type() EventType { return definitionsByType[reflect.TypeOf(e.Data)].name }
-
-// NewPayload returns an empty payload to decode a stored event into. When a
-// payload's schema changes, this is where its older versions are upcast.
-func NewPayload(name EventType, version int) (Payload, error) {
-	d, ok := definitionsByName[name]
-	if !ok || version != SchemaVersion {
-		return nil, fmt.Errorf("event type %q version %d is unknown to this build; upgrade seatledger", name, version)
-	}
-	return reflect.New(d.payload).Interface().(Payload), nil
-}
 
 // Parts returns pointers to the payload's personal and secret parts, or nil
 // for a part that its type does not have.

@@ -3,6 +3,8 @@ package domain
 import (
 	"slices"
 	"strings"
+
+	"github.com/seatledger/seatledger/internal/loaded"
 )
 
 // LicenseRef is how a request names a license: by one of the first five
@@ -43,8 +45,7 @@ func (l *License) name(field licenseName) string {
 	return [...]string{byKey: l.Key, byID: l.ID, byCode: l.PurchaseCode}[field]
 }
 
-// match is the form in which a name is compared. It must forgive no more than the lookup that loads
-// the license, or a command could find one that another has loaded, without the rows that it wants.
+// match is the form in which a name is compared, here and in the lookup that loads the license.
 func (field licenseName) match(name string) string {
 	if field == byID {
 		return strings.ToLower(name)
@@ -60,8 +61,20 @@ func (s *State) indexLicense(l *License) {
 	}
 }
 
-// named returns the licenses that have a name. A field is indexed when it is first asked for, since most states need one or none.
+// named returns the licenses that have a name.
 func (s *State) named(field licenseName, name string) []LicenseNumber {
+	found := s.loadedWithName(field, name)
+	// Products may share a key, but an id or a purchase code names one license at most.
+	if field == byKey || len(found) == 0 {
+		s.needName(lookupKinds[field], field.match(name))
+	}
+	return found
+}
+
+var lookupKinds = [licenseNames]loaded.Kind{byKey: loaded.LicenseByKey, byID: loaded.LicenseByID, byCode: loaded.LicenseByCode}
+
+// loadedWithName is named for the rows that the state holds. A field is indexed when it is first asked for, since most states need one or none.
+func (s *State) loadedWithName(field licenseName, name string) []LicenseNumber {
 	if s.licensesByName[field] == nil {
 		s.licensesByName[field] = make(map[string][]LicenseNumber, len(s.Licenses.rows))
 		for l := range s.Licenses.All() {
@@ -74,7 +87,7 @@ func (s *State) named(field licenseName, name string) []LicenseNumber {
 
 func (s *State) licensesWhere(numbers []LicenseNumber, matches func(*License) bool) (found []LicenseNumber) {
 	for _, n := range numbers {
-		if r, ok := s.Licenses.rows[n]; ok && matches(&r.value) {
+		if r := s.Licenses.find(n); r != nil && matches(&r.value) {
 			found = append(found, n)
 		}
 	}
@@ -93,6 +106,7 @@ func (s *State) Find(ref LicenseRef) []LicenseNumber {
 	case ref.PurchaseCode != "":
 		named = s.named(byCode, ref.PurchaseCode)
 	case ref.Token != "":
+		s.needName(loaded.LicenseByToken, ref.Token)
 		named = s.licensesWhere(s.licensesByToken[ref.Token], func(l *License) bool { return s.deviceWithToken(l.Number, ref.Token).Number != 0 })
 	}
 	found := s.licensesWhere(named, func(l *License) bool {

@@ -14,7 +14,7 @@ var HeartbeatType = define[SeatHeartbeat]("seat.heartbeat")
 
 // Check is why the device may not run now, or empty if it holds a good seat.
 func (l *License) Check(d Device, now time.Time) Reason {
-	if refusal := l.bars(d, now); refusal != "" || d.Held() {
+	if refusal := l.deviceRefusal(d, now); refusal != "" || d.Held() {
 		return refusal
 	}
 	return NoSeatHeld

@@ -102,7 +102,7 @@ func (s *State) CheckKeyFree(key string, product *Product) error {
 	if _, taken := s.FindOne(LicenseRef{Key: key, Product: product.Number}); taken {
 		return conflictf("key", "belongs to another license of product %q", product.Slug)
 	}
-	if other := s.rivalFor(key, product.Number); other != nil && product.ByKeyAlone() {
+	if other := s.rivalAmong(s.named(byKey, key), product.Number); other != nil && product.ByKeyAlone() {
 		return conflictf("key", "belongs to a license of product %q, and both products are served by key alone", other.Slug)
 	}
 	return nil
@@ -120,7 +120,7 @@ func (s *State) IssueOnce(o Order) ([]Event, error) {
 		return s.Issue(o)
 	}
 	o.GraceDays = cmp.Or(o.GraceDays, l.GraceDays)
-	has := s.brief(l.Number, time.Time{}).Customer.Contact
+	has := s.customerOf(&l).Contact
 	wants := o.Contact.or(has)
 	has.Email, wants.Email = MatchEmail(has.Email), MatchEmail(wants.Email)
 	switch {
@@ -145,5 +145,5 @@ func (e *LicenseIssued) apply(s *State, stream Stream, at time.Time) error {
 	if s.Catalog.Product(e.Product) == nil {
 		return notInState("product", e.Product)
 	}
-	return s.hand(l, e.Customer)
+	return s.moveToCustomer(l, e.Customer)
 }

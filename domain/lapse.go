@@ -3,6 +3,8 @@ package domain
 import (
 	"slices"
 	"time"
+
+	"github.com/seatledger/seatledger/internal/loaded"
 )
 
 // SeatLapsed frees a seat whose lease ran out. The seat was free from the
@@ -23,6 +25,9 @@ func (s *Seat) over(now time.Time) bool { return !s.Deadline.IsZero() && !now.Be
 // applies these first, so nothing depends on when the sweeper last ran.
 func (s *State) Settle(n LicenseNumber, now time.Time) []Event {
 	l, _ := s.Licenses.Get(n)
+	if !s.has(loaded.Lookup{Kind: loaded.OverdueLeases, Number: int64(n)}) {
+		s.Seats(n) // with all the seats loaded, the overdue ones are too
+	}
 	over := s.devicesWhere(n, func(d *Device) bool { return d.Seat.over(now) })
 	slices.SortStableFunc(over, func(a, b Device) int { return a.Seat.Deadline.Compare(b.Seat.Deadline) })
 	var events []Event

@@ -122,7 +122,7 @@ func CheckAmount(amount int64) error { return checkRange("amount", amount, 1, Ma
 // Consume uses up all of an amount or none of it. Outside a trial it needs no seat, since a meter may be all that was sold.
 func (l *License) Consume(d Device, name string, amount int64, now time.Time) ([]Event, Reason) {
 	r, exists := l.Read(name, now)
-	switch refusal := l.bars(d, now); {
+	switch refusal := l.deviceRefusal(d, now); {
 	case refusal != "":
 		return nil, refusal
 	case l.FixedDevices && !d.Held():

@@ -7,6 +7,8 @@ import (
 	"strconv"
 	"strings"
 	"time"
+
+	"github.com/seatledger/seatledger/internal/loaded"
 )
 
 // Product is a piece of software that is licensed.
@@ -171,11 +173,12 @@ func (s *State) ChangeProduct(p *Product, settings ProductSettings) ([]Event, er
 		return nil, err
 	}
 	if settings.ByKeyAlone() && !p.ByKeyAlone() {
+		s.need(loaded.Lookup{Kind: loaded.SharedKeys, Number: int64(p.Number)}, 0)
 		for l := range s.Licenses.All() {
 			if l.Product != p.Number {
 				continue
 			}
-			if other := s.rivalFor(l.Key, p.Number); other != nil {
+			if other := s.rivalAmong(s.loadedWithName(byKey, l.Key), p.Number); other != nil {
 				return nil, conflictf("apis", "cannot include chiave, native or portal: license %d has the same key as one of product %q", l.Number, other.Slug)
 			}
 		}
@@ -183,9 +186,9 @@ func (s *State) ChangeProduct(p *Product, settings ProductSettings) ([]Event, er
 	return catalogEvent(&ProductChanged{p.Number, p.ProductSettings, settings}), nil
 }
 
-// rivalFor returns another product in which the key alone finds a license, or nil.
-func (s *State) rivalFor(key string, product ProductNumber) *Product {
-	for _, n := range s.named(byKey, key) {
+// rivalAmong takes the licenses that have one key, and returns another product in which that key alone finds one, or nil.
+func (s *State) rivalAmong(licenses []LicenseNumber, product ProductNumber) *Product {
+	for _, n := range licenses {
 		if p := s.Catalog.Product(s.Licenses.rows[n].value.Product); p.Number != product && p.ByKeyAlone() {
 			return p
 		}

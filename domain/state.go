@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"slices"
 	"time"
+
+	"github.com/seatledger/seatledger/internal/loaded"
 )
 
 // State is one tenant as its events have left it.
@@ -24,12 +26,14 @@ type State struct {
 	// The indexes only ever grow, so every hit is checked against its row.
 	licensesByName  [licenseNames]map[string][]LicenseNumber
 	licensesByToken map[string][]LicenseNumber
-	customersByName map[lookup][]CustomerNumber
+	customersByName map[loaded.Lookup][]CustomerNumber
 	devicesByID     map[deviceLookup]DeviceNumber
 	devicesOf       map[LicenseNumber][]DeviceNumber
 	trials          map[trialLookup][]DeviceRef
 	blacklistedSite map[string][]string
 
+	// lookups is nil unless the state is partial.
+	lookups loaded.Set
 	journal journal
 }
 
@@ -40,11 +44,6 @@ type Counters struct {
 	LastSeat     SeatNumber     `json:"last_seat"`
 	Licenses     int64          `json:"licenses"`
 	Customers    int64          `json:"customers"`
-}
-
-// lookup is a name by which a row is found: its field, and the value in matching form.
-type lookup struct {
-	field, value string
 }
 
 type deviceLookup struct {
@@ -71,7 +70,8 @@ func (s *State) Apply(e Event, at time.Time) error {
 }
 
 // Atomically runs change, and takes back all that it applied if it fails or panics.
-func (s *State) Atomically(change func() error) error {
+// In a partial state, it fails if change reads something that was not loaded.
+func (s *State) Atomically(change func() error) (err error) {
 	catalog, counters, done := s.Catalog, s.Counters, false
 	s.journal.open = true
 	defer func() {
@@ -82,8 +82,11 @@ func (s *State) Atomically(change func() error) error {
 			s.Catalog, s.Counters = catalog, counters
 		}
 		s.journal = journal{undo: s.journal.undo[:0]}
+		if p := recover(); p != nil {
+			err = notLoaded(p)
+		}
 	}()
-	err := change()
+	err = change()
 	done = err == nil
 	return err
 }

@@ -7,6 +7,8 @@ import "iter"
 type Table[K comparable, V any] struct {
 	rows    map[K]*row[V]
 	changed []K
+	// onAbsent is set in a partial state. It stops the rule unless the row is known not to exist.
+	onAbsent func(K)
 }
 
 type row[V any] struct {
@@ -14,9 +16,18 @@ type row[V any] struct {
 	changed bool
 }
 
+// find returns a row, or nil if there is none.
+func (t *Table[K, V]) find(key K) *row[V] {
+	r := t.rows[key]
+	if r == nil && t.onAbsent != nil {
+		t.onAbsent(key)
+	}
+	return r
+}
+
 // Get returns a copy of a row.
 func (t *Table[K, V]) Get(key K) (V, bool) {
-	if r, ok := t.rows[key]; ok {
+	if r := t.find(key); r != nil {
 		return r.value, true
 	}
 	var none V
@@ -64,8 +75,8 @@ func (t *Table[K, V]) load(key K, value V) bool {
 // edit returns a row to change in place, or nil if there is none. Slices and
 // maps inside it are shared with earlier copies: replace them, never write to them.
 func (t *Table[K, V]) edit(j *journal, key K) *V {
-	r, ok := t.rows[key]
-	if !ok {
+	r := t.find(key)
+	if r == nil {
 		return nil
 	}
 	if j.open {
@@ -81,7 +92,7 @@ func (t *Table[K, V]) edit(j *journal, key K) *V {
 // put is edit for a row that may not exist yet.
 func (t *Table[K, V]) put(j *journal, key K) *V {
 	var empty V
-	if t.load(key, empty) && j.open {
+	if t.find(key) == nil && t.load(key, empty) && j.open {
 		j.record(func() { delete(t.rows, key) })
 	}
 	return t.edit(j, key)

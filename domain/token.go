@@ -1,6 +1,10 @@
 package domain
 
-import "time"
+import (
+	"time"
+
+	"github.com/seatledger/seatledger/internal/loaded"
+)
 
 // Caller returns the device behind a request: the one that it names, else the one whose
 // activation token it shows. A token is good on its own device only, so any other comes back barred.
@@ -21,13 +25,14 @@ func (s *State) deviceWithToken(license LicenseNumber, token string) Device {
 	for _, d := range s.devicesWhere(license, func(d *Device) bool { return d.Seat.Token == token }) {
 		return d
 	}
+	s.needName(loaded.LicenseByToken, token)
 	return Device{}
 }
 
 // GiveUp is a client's release of its seat. Only another device's token is refused.
 func (l *License) GiveUp(d Device, now time.Time) ([]Event, Reason) {
 	if d.foreignToken {
-		return nil, l.bars(d, now)
+		return nil, l.deviceRefusal(d, now)
 	}
 	return l.deactivate(d, ByClient, Remark{}), ""
 }

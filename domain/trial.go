@@ -1,5 +1,7 @@
 package domain
 
+import "github.com/seatledger/seatledger/internal/loaded"
+
 // A device gets one trial of each product: once it has had a seat on one trial
 // license, every other trial license of that product refuses it.
 
@@ -8,20 +10,22 @@ type trialLookup struct {
 	match   string
 }
 
-// trialOf returns the license on which a device had its trial of a product, or 0.
-func (s *State) trialOf(product ProductNumber, id DeviceID) LicenseNumber {
+// trialOf returns the oldest license on which a device had its trial of a product, or 0.
+func (s *State) trialOf(product ProductNumber, id DeviceID) (oldest LicenseNumber) {
+	s.needName(loaded.Trials, id.match)
 	for _, ref := range s.trials[trialLookup{product, id.match}] {
-		if d, _ := s.Devices.Get(ref); d.TrialOf == product && d.match == id.match && id.match != "" {
-			return ref.License
+		d, _ := s.Devices.Get(ref)
+		if d.TrialOf == product && d.match == id.match && (oldest == 0 || ref.License < oldest) {
+			oldest = ref.License
 		}
 	}
-	return 0
+	return oldest
 }
 
 // hadAnotherTrial reports whether a license is a trial, and the device's one trial of its product was another.
 func (s *State) hadAnotherTrial(d *Device, id DeviceID) bool {
-	l, loaded := s.Licenses.rows[d.License]
-	return loaded && l.value.Trial && d.TrialOf == 0 && s.trialOf(l.value.Product, id) != 0
+	l := s.Licenses.find(d.License)
+	return l != nil && l.value.Trial && d.TrialOf == 0 && s.trialOf(l.value.Product, id) != 0
 }
 
 // TrialTerms are those of the trial that a product gives to any device that asks, if it does.

@@ -11,8 +11,7 @@ type View struct {
 	At      time.Time
 	License License
 	Product Product
-	// Customer carries the license's own addressee. It and Seats are filled
-	// only as far as the state holds them.
+	// Customer carries the license's own addressee. In a verdict, it and Seats are filled only on request.
 	Customer Customer
 	Seats    []Device
 }
@@ -23,17 +22,26 @@ func (v *View) Status() Status { return v.License.Status(v.At) }
 // View gathers a license that the state holds.
 func (s *State) View(n LicenseNumber, now time.Time) View {
 	v := s.brief(n, now)
-	v.Seats = s.Seats(n)
+	v.Customer, v.Seats = s.customerOf(&v.License), s.Seats(n)
 	return v
 }
 
-// brief is a view without the seats, whose cost does not grow with their number.
-func (s *State) brief(n LicenseNumber, now time.Time) View {
-	l, _ := s.Licenses.Get(n)
+// customerOf is a license's customer, under the license's own addressee.
+func (s *State) customerOf(l *License) Customer {
 	c, _ := s.Customers.Get(l.Customer)
 	c.Contact = l.Addressee.or(c.Contact)
 	c.Name, c.Company = strings.TrimSpace(c.Name), strings.TrimSpace(c.Company)
-	return View{At: now, License: l, Product: *s.Catalog.Product(l.Product), Customer: c}
+	return c
+}
+
+// brief is a view without the seats, whose cost does not grow with their number. It has the customer if that is loaded.
+func (s *State) brief(n LicenseNumber, now time.Time) View {
+	l, _ := s.Licenses.Get(n)
+	v := View{At: now, License: l, Product: *s.Catalog.Product(l.Product)}
+	if l.Customer == 0 || s.Customers.rows[l.Customer] != nil {
+		v.Customer = s.customerOf(&l)
+	}
+	return v
 }
 
 // Verdict is the answer to a client's request about a license and a device.
@@ -63,7 +71,8 @@ func (s *State) Verdict(n LicenseNumber, before Device, refusal Reason, withSeat
 // first: where the device had a seat, then where it was not refused, and last a deleted license.
 func (v *Verdict) Distance() (distance int) {
 	for _, worse := range []bool{!v.WasHeld, v.License.Ended == StatusDeleted, v.Refusal != "", v.Refusal != NoSeatHeld} {
-		if distance *= 2; worse {
+		distance *= 2
+		if worse {
 			distance++
 		}
 	}

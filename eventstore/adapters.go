@@ -5,9 +5,12 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"time"
 
 	wsql "github.com/ThreeDotsLabs/watermill-sql/v3/pkg/sql"
 	"github.com/ThreeDotsLabs/watermill/message"
+
+	"github.com/seatledger/seatledger/internal/database"
 )
 
 // logSchema lets watermill-sql read the logs where they are. The subscriber
@@ -50,7 +53,7 @@ func (logSchema) SchemaInitializingQueries(string) []wsql.Query { return nil }
 func (logSchema) SubscribeIsolationLevel() sql.IsolationLevel { return sql.LevelReadCommitted }
 
 // logOffsets keeps an offset for each follower and log. The handler moves it
-// beside its own writes; see [Follower.advance].
+// beside its own writes; see [Store.advance].
 type logOffsets struct{}
 
 // AckMessageQuery fails the transaction if the handler left it incomplete.
@@ -58,9 +61,13 @@ func (logOffsets) AckMessageQuery(string, wsql.Row, string) wsql.Query {
 	return wsql.Query{Query: `SET CONSTRAINTS whole_batches IMMEDIATE`}
 }
 
+// followerSilence is how long a follower may hold an offset without sending a statement.
+const followerSilence = 15 * time.Second
+
 // followerSettingsSQL lets other servers take over an offset from one that
 // freezes, and keeps PostgreSQL from compiling a large batch's statements, which takes longer than they run.
-const followerSettingsSQL = `SELECT set_config('idle_in_transaction_session_timeout', '15s', true), set_config('jit', 'off', true)`
+var followerSettingsSQL = fmt.Sprintf(`SELECT set_config('idle_in_transaction_session_timeout', '%d', true), set_config('jit', 'off', true), %s`,
+	followerSilence.Milliseconds(), database.DeclareSchema)
 
 func (logOffsets) ConsumedMessageQuery(string, wsql.Row, string, []byte) wsql.Query {
 	return wsql.Query{Query: followerSettingsSQL}

@@ -7,6 +7,8 @@ import (
 	"fmt"
 
 	"github.com/jackc/pgx/v5/stdlib"
+
+	"github.com/seatledger/seatledger/internal/database"
 )
 
 // Hold runs work with a follower's offset in a log locked, so that the follower
@@ -21,7 +23,7 @@ func (s *Store) Hold(ctx context.Context, follower string, tenant TenantID, pati
 	}
 	defer func() { _ = tx.Rollback() }()
 	var offset Position
-	if _, err = tx.ExecContext(ctx, `SELECT set_config('lock_timeout', $1, true)`, patience); err == nil {
+	if _, err = tx.ExecContext(ctx, `SELECT set_config('lock_timeout', $1, true), `+database.DeclareSchema, patience); err == nil {
 		err = tx.QueryRowContext(ctx, `
 			INSERT INTO follower_offsets AS o (tenant, follower) VALUES ($1, $2)
 			ON CONFLICT (tenant, follower) DO UPDATE SET position = o.position
@@ -58,7 +60,7 @@ func (s *Store) CatchUp(ctx context.Context, f Follower, tenant TenantID, to Pos
 				return false, nil
 			}
 			_, err := tx.ExecContext(ctx, followerSettingsSQL)
-			return true, errors.Join(err, f.advance(ctx, tx, Range{tenant, offset, reached}))
+			return true, errors.Join(err, s.advance(ctx, f, tx, Range{tenant, offset, reached}))
 		})
 	}
 	return err

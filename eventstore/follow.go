@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
+	"runtime/debug"
 	"sync"
 	"time"
 
@@ -58,18 +59,22 @@ func (s *Store) Follow(ctx context.Context, logger *slog.Logger, followers ...Fo
 		if err != nil {
 			return fmt.Errorf("subscribe follower %s: %w", f.Name, err)
 		}
-		router.AddConsumerHandler(f.Name, "events", subscriber, func(m *message.Message) error { return f.consume(m, logger) })
+		router.AddConsumerHandler(f.Name, "events", subscriber, func(m *message.Message) error { return s.consume(ctx, f, m, logger) })
 		enrolling.Go(func() { s.keepEnrolled(ctx, f.Name) })
 	}
 	return router.Run(ctx)
 }
 
-// retryAfter is how long a log is left alone after its follower failed on it.
-const retryAfter = 5 * time.Second
+// After a follower has failed on a log, it leaves that log alone for retryAfter, or for
+// retryFactor times as long as the attempt took. So the other logs get most of its time.
+const (
+	retryAfter  = 5 * time.Second
+	retryFactor = 10
+)
 
 // consume handles one message. It acknowledges even a failure, with the offset
 // left where it was: a nack would be redelivered for ever, and hold up every other log.
-func (f Follower) consume(m *message.Message, logger *slog.Logger) error {
+func (s *Store) consume(running context.Context, f Follower, m *message.Message, logger *slog.Logger) error {
 	ctx := m.Context()
 	tx, ok := wsql.TxFromContext(ctx)
 	if !ok {
@@ -79,14 +84,26 @@ func (f Follower) consume(m *message.Message, logger *slog.Logger) error {
 	if err := json.Unmarshal(m.Payload, &r); err != nil {
 		return fmt.Errorf("read the message: %w", err)
 	}
-	if err := f.advance(ctx, tx, r); err != nil && ctx.Err() == nil {
+	started := time.Now()
+	if err := s.advance(ctx, f, tx, r); err != nil && running.Err() == nil {
 		logger.Error("follower is stuck", "follower", f.Name, "tenant", r.Tenant, "after", r.After, "error", err)
-		// If the transaction is broken this fails too, and so does the acknowledgement, which rolls it back.
-		_, _ = tx.ExecContext(ctx, `
-			UPDATE follower_offsets SET served_at = clock_timestamp() + $3 * interval '1 second'
-			WHERE tenant = $1 AND follower = $2`, int32(r.Tenant), f.Name, retryAfter.Seconds())
+		s.postpone(running, f, tx, r.Tenant, max(retryAfter, retryFactor*time.Since(started)))
 	}
 	return nil
+}
+
+// postpone keeps the next polls from picking a log, which would otherwise stay the one that has waited longest.
+func (s *Store) postpone(ctx context.Context, f Follower, tx *sql.Tx, tenant TenantID, wait time.Duration) {
+	const statement = `
+		UPDATE follower_offsets SET served_at = clock_timestamp() + $3::float8 * interval '1 second'
+		WHERE tenant = $1 AND follower = $2`
+	ctx, cancel := context.WithTimeout(ctx, retryAfter)
+	defer cancel()
+	if _, err := tx.ExecContext(ctx, statement, int32(tenant), f.Name, wait.Seconds()); err != nil {
+		// A time-out has taken the transaction with it. If another connection fails too, no log can be served anyway.
+		_ = tx.Rollback()
+		_, _ = s.db.Bulk.Exec(ctx, statement, int32(tenant), f.Name, wait.Seconds())
+	}
 }
 
 // advance writes a range's results and moves the offset past it, both or neither.
@@ -94,8 +111,14 @@ func (f Follower) consume(m *message.Message, logger *slog.Logger) error {
 // Watermill commits whatever an unacknowledged handler has written when it
 // closes or its deadline passes. So the first statement leaves an offset that
 // a deferred trigger refuses to commit, and only the last one makes it valid.
-func (f Follower) advance(ctx context.Context, tx *sql.Tx, r Range) error {
-	write, err := f.Handle(ctx, r)
+func (s *Store) advance(ctx context.Context, f Follower, tx *sql.Tx, r Range) error {
+	var write Write
+	reading, cancel := context.WithTimeout(ctx, s.handleTimeout)
+	defer cancel()
+	err := catchPanic(func() (err error) {
+		write, err = f.Handle(reading, r)
+		return err
+	})
 	if err != nil {
 		return err
 	}
@@ -109,7 +132,7 @@ func (f Follower) advance(ctx context.Context, tx *sql.Tx, r Range) error {
 		return err
 	}
 	if err = move(midBatch); err == nil {
-		if err = write(ctx, tx); err == nil {
+		if err = catchPanic(func() error { return write(ctx, tx) }); err == nil {
 			err = move(r.To)
 		}
 	}
@@ -117,6 +140,15 @@ func (f Follower) advance(ctx context.Context, tx *sql.Tx, r Range) error {
 		_, _ = tx.ExecContext(ctx, `ROLLBACK TO follower`) // if this fails, so will the commit
 	}
 	return err
+}
+
+func catchPanic(work func() error) (err error) {
+	defer func() {
+		if p := recover(); p != nil {
+			err = fmt.Errorf("panic in a follower: %v\n%s", p, debug.Stack())
+		}
+	}()
+	return work()
 }
 
 // midBatch is the offset of a follower whose writes are incomplete.

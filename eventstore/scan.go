@@ -114,7 +114,7 @@ func (s *Store) Scan(ctx context.Context, q database.Querier, r Range, want Part
 func ReadAt(ctx context.Context, q database.Querier, tenant TenantID, positions []Position) ([]Event, error) {
 	rows, _ := q.Query(ctx, `
 		SELECT (SELECT body FROM events WHERE tenant = $1 AND position = w.position) FROM unnest($2::bigint[]) AS w (position)`,
-		int32(tenant), positions)
+		int32(tenant), database.Int64s(positions))
 	events, err := pgx.CollectRows(rows, func(row pgx.CollectableRow) (Event, error) { return parse(string(row.RawValues()[0])) })
 	if err != nil {
 		return nil, fmt.Errorf("read events by position: %w", err)

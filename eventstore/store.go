@@ -23,15 +23,17 @@ type Position int64
 type Store struct {
 	db         *database.DB
 	catchingUp chan struct{}
+	// handleTimeout is [followerSilence], which tests shorten.
+	handleTimeout time.Duration
 }
 
 // New returns the store in a database.
-func New(db *database.DB) *Store { return &Store{db, make(chan struct{}, 2)} }
+func New(db *database.DB) *Store { return &Store{db, make(chan struct{}, 2), followerSilence} }
 
 // Reserve returns the log with this name, starting an empty one if there is none.
 func (s *Store) Reserve(ctx context.Context, name string) (TenantID, error) {
 	var tenant TenantID
-	err := s.db.Live.QueryRow(ctx, `
+	err := s.db.PoolFor(ctx).QueryRow(ctx, `
 		INSERT INTO logs (name) VALUES ($1)
 		ON CONFLICT (name) DO UPDATE SET name = excluded.name
 		RETURNING tenant`, name).Scan(&tenant)
@@ -82,9 +84,14 @@ const (
 )
 
 // The outer query reads the clock, so that it does so after the wait for the lock.
+// Whoever locks a head means to write, and so declares the schema that they know.
 func headsSQL(locking string) string {
+	declare := "NULL"
+	if locking != "" {
+		declare = database.DeclareSchema
+	}
 	return `
-		SELECT tenant, position, greatest(at, coalesce($2, clock_timestamp()))
+		SELECT tenant, position, greatest(at, coalesce($2, clock_timestamp())), ` + declare + `
 		FROM (SELECT tenant, position, at FROM logs WHERE tenant = ANY ($1) ` + locking + ` OFFSET 0) AS head`
 }
 
@@ -99,7 +106,7 @@ var headQueries = [...]string{
 func QueueHeads(b *pgx.Batch, tenants []TenantID, locking Locking, clock *time.Time, found func(Head)) {
 	b.Queue(headQueries[locking], database.Int32s(tenants), clock).Query(func(rows pgx.Rows) error {
 		var h Head
-		_, err := pgx.ForEachRow(rows, []any{(*int32)(&h.Tenant), (*int64)(&h.Position), &h.Now}, func() error {
+		_, err := pgx.ForEachRow(rows, []any{(*int32)(&h.Tenant), (*int64)(&h.Position), &h.Now, nil}, func() error {
 			h.Now = h.Now.UTC()
 			found(h)
 			return nil

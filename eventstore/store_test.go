@@ -193,27 +193,50 @@ func TestAFollowerStoppedMidBatchNeitherLosesNorDoubles(t *testing.T) {
 
 func TestHalfABatchCannotCommit(t *testing.T) {
 	f := newFixture(t)
-	_, err := f.db.Live.Exec(t.Context(), `INSERT INTO follower_offsets VALUES (1, 'counter'); UPDATE follower_offsets SET position = -1`)
+	_, err := f.db.Live.Exec(t.Context(), `SELECT `+database.DeclareSchema+`; INSERT INTO follower_offsets VALUES (1, 'counter'); UPDATE follower_offsets SET position = -1`)
 	require.ErrorContains(t, err, "in the middle of a batch")
 }
 
 func TestOneLogsFailureHoldsUpNoOther(t *testing.T) {
-	f := newFixture(t)
-	broken := f.append("broken", epoch, draft("a"))
-	var failed atomic.Bool
-	f.follow(f.counter(func(_ context.Context, r Range) error {
-		if r.Tenant == broken {
-			failed.Store(true)
-			return errors.New("cannot read this log")
-		}
-		return nil
-	}))
-	require.Eventually(t, failed.Load, time.Minute, 10*time.Millisecond)
-	f.append("sound", epoch, draft("a"), draft("a"), draft("a"))
-	f.requireSeen(3)
-	lag, err := f.Lag(t.Context())
-	require.NoError(t, err)
-	require.Equal(t, map[string]int64{"counter": 1}, lag)
+	type failure func(context.Context, *sql.Tx) error
+	hang := func(ctx context.Context, _ *sql.Tx) error { <-ctx.Done(); return ctx.Err() }
+	panics := func(context.Context, *sql.Tx) error { panic("bug") }
+	for name, c := range map[string]struct{ reading, writing failure }{
+		"an error":             {writing: func(context.Context, *sql.Tx) error { return errors.New("cannot read this log") }},
+		"a panic in the read":  {reading: panics},
+		"a panic in the write": {writing: panics},
+		"a time-out":           {reading: hang},
+		"a lost transaction": {writing: func(ctx context.Context, tx *sql.Tx) error {
+			_, err := tx.ExecContext(ctx, `SELECT pg_terminate_backend(pg_backend_pid())`)
+			return err
+		}},
+	} {
+		t.Run(name, func(t *testing.T) {
+			f := newFixture(t)
+			f.handleTimeout = 200 * time.Millisecond
+			broken := f.append("broken", epoch, draft("a"))
+			var failed atomic.Bool
+			follower := f.counter(func(context.Context, Range) error { return nil })
+			count := follower.Handle
+			follower.Handle = func(ctx context.Context, r Range) (Write, error) {
+				if r.Tenant != broken {
+					return count(ctx, r)
+				}
+				failed.Store(true)
+				if c.reading != nil {
+					return nil, c.reading(ctx, nil)
+				}
+				return Write(c.writing), nil
+			}
+			f.follow(follower)
+			require.Eventually(t, failed.Load, time.Minute, 10*time.Millisecond)
+			f.append("sound", epoch, draft("a"), draft("a"), draft("a"))
+			f.requireSeen(3)
+			lag, err := f.Lag(t.Context())
+			require.NoError(t, err)
+			require.Equal(t, map[string]int64{"counter": 1}, lag)
+		})
+	}
 }
 
 func TestOpening(t *testing.T) {

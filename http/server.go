@@ -33,6 +33,7 @@ import (
 	"github.com/seatledger/seatledger/http/internal/portal"
 	"github.com/seatledger/seatledger/http/internal/stripe"
 	"github.com/seatledger/seatledger/http/internal/wire"
+	"github.com/seatledger/seatledger/internal/database"
 	"github.com/seatledger/seatledger/projections"
 )
 
@@ -87,11 +88,11 @@ func New(ledger *commands.Ledger, config Config) (*Server, error) {
 		licentra.New(ledger),
 		chiave.New(ledger, guesses),
 		stripe.New(ledger),
-		dashboard.New(ledger, exporter, feeds, proxies),
+		forStaff(dashboard.New(ledger, exporter, feeds, proxies)),
 		portal.New(ledger, guesses),
 		client.New(ledger, guesses, management.Refuse),
 		openapi.New(management.Refuse),
-		management,
+		forStaff(management),
 	}
 
 	r := s.router
@@ -115,6 +116,15 @@ func New(ledger *commands.Ledger, config Config) (*Server, error) {
 		p.Mount(r)
 	}
 	return s, nil
+}
+
+// forStaff keeps a protocol's reads off the connections that client apps use.
+func forStaff(p wire.Protocol) wire.Protocol {
+	mount := p.Mount
+	p.Mount = func(r gin.IRouter) {
+		mount(r.Group("", func(c *gin.Context) { c.Request = c.Request.WithContext(database.Background(c.Request.Context())) }))
+	}
+	return p
 }
 
 var extraSlashes = regexp.MustCompile(`//+`)

@@ -19,6 +19,13 @@ var files embed.FS
 // lockID is "seatledg" in ASCII.
 const lockID = 0x736561746c656467
 
+// Latest is the version of the schema that this build knows.
+func Latest() int64 {
+	entries, _ := files.ReadDir(".")                                     // they are embedded, in order of name
+	version, _ := goose.NumericComponent(entries[len(entries)-1].Name()) // goose refuses any other name
+	return version
+}
+
 // Up brings the schema up to date, and refuses one that a newer build made.
 // Any number of servers may call it at once. When there is nothing to do it
 // writes nothing, so a server can start on a read-only database.
@@ -29,8 +36,7 @@ func Up(ctx context.Context, pool *pgxpool.Pool) error {
 	if err != nil {
 		return fmt.Errorf("read migrations: %w", err)
 	}
-	sources := provider.ListSources()
-	known := sources[len(sources)-1].Version
+	known := Latest()
 
 	// Goose's own lock belongs to a session, which transaction pooling does not
 	// keep. This one lasts as long as a transaction on a connection of its own.

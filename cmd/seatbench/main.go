@@ -77,6 +77,11 @@ func (b *bench) run(ctx context.Context) (err error) {
 		return err
 	}
 
+	// The benchmark grows the log by SQL, whichever schema the binary has.
+	if _, err := b.sql.Exec(ctx, `SET seatledger.schema = 2147483647`); err != nil {
+		return err
+	}
+
 	address, err := rig.FreeAddress()
 	if err != nil {
 		return err

@@ -126,3 +126,22 @@ func TestPlainPgDump(t *testing.T) {
 	}
 	expectRestored(t, b.With("SEATLEDGER_DATABASE_URL="+to))
 }
+
+func TestTheDatabasesDefaultsDoNotSpoilABackup(t *testing.T) {
+	t.Parallel()
+	odd := func() testkit.Binary {
+		url := testdb.URL(t)
+		testdb.Alter(t, url, "SET bytea_output = 'escape'")
+		testdb.Alter(t, url, "SET client_encoding = 'LATIN1'")
+		return testkit.NewBinary(t).With("SEATLEDGER_DATABASE_URL=" + url)
+	}
+	old := odd()
+	withOneLicense(old).Output("license", "update", "KEPT-KEY-1", "--name", "Zoë 李")
+	file := filepath.Join(t.TempDir(), "ledger.dump")
+	outcome := old.Run("backup", file)
+	require.Zero(t, outcome.ExitCode, outcome.Stderr)
+	fresh := odd()
+	fresh.Output("restore", file)
+	expectRestored(t, fresh)
+	assert.Contains(t, fresh.Output("license", "show", "KEPT-KEY-1"), "Zoë 李")
+}

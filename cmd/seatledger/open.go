@@ -84,6 +84,9 @@ func (s *settings) open(ctx context.Context, logger *slog.Logger) (*storage, err
 		}
 		return nil, errors.Join(err, st.close())
 	}
+	for _, warning := range st.Warnings {
+		logger.Warn(warning)
+	}
 	return st, nil
 }
 

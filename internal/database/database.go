@@ -2,6 +2,7 @@
 package database
 
 import (
+	"cmp"
 	"context"
 	"crypto/hmac"
 	"errors"
@@ -21,12 +22,31 @@ type DB struct {
 	// that slow work can never take the connections that a heartbeat needs.
 	Live, Bulk *pgxpool.Pool
 	Key        *seal.Key
+	// Warnings are about settings in the URL that could not be followed.
+	Warnings []string
+}
+
+type backgroundKey struct{}
+
+// Background marks work that no client app waits for: that of staff, and the server's own.
+func Background(ctx context.Context) context.Context {
+	return context.WithValue(ctx, backgroundKey{}, true)
+}
+
+// PoolFor picks the pool for a query that both clients and [Background] work make.
+func (db *DB) PoolFor(ctx context.Context) *pgxpool.Pool {
+	if ctx.Value(backgroundKey{}) != nil {
+		return db.Bulk
+	}
+	return db.Live
 }
 
 const (
-	liveConnections = 14
-	bulkConnections = 12
-	connectTimeout  = 3 * time.Second
+	defaultConnections, defaultBulkConnections = 26, 12
+	// Up to eight followers and rebuilds each hold one bulk connection while they wait for another.
+	minConnections, minBulkConnections = 16, 9
+
+	connectTimeout = 3 * time.Second
 )
 
 // Querier is a pool, a connection or a transaction.
@@ -39,10 +59,14 @@ type Querier interface {
 // Open connects, migrates, and checks that the key is the database's own.
 func Open(ctx context.Context, url string, key *seal.Key) (_ *DB, err error) {
 	db := &DB{Key: key}
-	if db.Live, err = newPool(ctx, url, liveConnections); err != nil {
+	live, bulk, err := db.configure(url)
+	if err != nil {
+		return nil, fmt.Errorf("read the database URL: %w", err)
+	}
+	if db.Live, err = pgxpool.NewWithConfig(ctx, live); err != nil {
 		return nil, err
 	}
-	if db.Bulk, err = newPool(ctx, url, bulkConnections); err != nil {
+	if db.Bulk, err = pgxpool.NewWithConfig(ctx, bulk); err != nil {
 		db.Live.Close()
 		return nil, err
 	}
@@ -53,19 +77,31 @@ func Open(ctx context.Context, url string, key *seal.Key) (_ *DB, err error) {
 	return db, nil
 }
 
-func newPool(ctx context.Context, url string, size int32) (*pgxpool.Pool, error) {
-	config, err := pgxpool.ParseConfig(url)
+// configure splits the URL's pool_max_conns between the two pools.
+func (db *DB) configure(url string) (live, bulk *pgxpool.Config, err error) {
+	plain, err := pgx.ParseConfig(url)
+	if err == nil {
+		live, err = pgxpool.ParseConfig(url)
+	}
 	if err != nil {
-		return nil, fmt.Errorf("read the database URL: %w", err)
+		return nil, nil, err
 	}
-	config.MaxConns, config.PrepareConn, config.AfterConnect = size, keepUnlessReadOnly, useTextArray
-	if config.ConnConfig.ConnectTimeout == 0 {
-		config.ConnConfig.ConnectTimeout = connectTimeout
+	total := int32(defaultConnections)
+	if _, given := plain.RuntimeParams["pool_max_conns"]; given {
+		total = max(live.MaxConns, minConnections)
+		if total != live.MaxConns {
+			db.Warnings = append(db.Warnings, fmt.Sprintf("pool_max_conns is %d, but seatledger needs %d connections and may open that many", live.MaxConns, total))
+		}
 	}
-	if _, named := config.ConnConfig.RuntimeParams["application_name"]; !named {
-		config.ConnConfig.RuntimeParams["application_name"] = "seatledger"
-	}
-	return pgxpool.NewWithConfig(ctx, config)
+	PinSettings(live.ConnConfig)
+	live.ConnConfig.ConnectTimeout = cmp.Or(live.ConnConfig.ConnectTimeout, connectTimeout)
+	live.PrepareConn, live.AfterConnect = keepUnlessReadOnly, CorrectSession
+	bulk = live.Copy()
+	bulk.MaxConns = max(int32(int64(total)*defaultBulkConnections/defaultConnections), minBulkConnections)
+	live.MaxConns = total - bulk.MaxConns
+	bulk.MinConns, bulk.MinIdleConns = live.MinConns/2, live.MinIdleConns/2
+	live.MinConns, live.MinIdleConns = live.MinConns-bulk.MinConns, live.MinIdleConns-bulk.MinIdleConns
+	return live, bulk, nil
 }
 
 func (db *DB) prepare(ctx context.Context) error {

@@ -47,3 +47,6 @@ func isConnectError(err error) bool {
 	_, ok := errors.AsType[*pgconn.ConnectError](err)
 	return ok
 }
+
+// ErrOutcomeUnknown reports a connection that was lost after COMMIT had been sent.
+var ErrOutcomeUnknown = errors.New("the connection to the database was lost during the commit")

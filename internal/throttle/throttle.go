@@ -1,4 +1,4 @@
-// Package throttle counts events by key in windows of time, in bounded memory.
+// Package throttle limits callers by key: how often, in bounded memory, and how many at once.
 package throttle
 
 import (

@@ -73,5 +73,5 @@ func (s Site) Dump(ctx context.Context, to io.Writer) (keyFits bool, err error) 
 		return false, fmt.Errorf("this does not look like a seatledger database: %w", err)
 	}
 	ours, keyErr := s.fingerprint()
-	return keyErr == nil && hmac.Equal(ours, stored), db.run(ctx, nil, to, "pg_dump", "--format=custom", "--no-password", "--dbname", db.address)
+	return keyErr == nil && hmac.Equal(ours, stored), db.run(ctx, nil, to, "pg_dump", "--format=custom", "--encoding=UTF8", "--no-password", "--dbname", db.address)
 }

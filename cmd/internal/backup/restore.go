@@ -3,7 +3,6 @@ package backup
 import (
 	"context"
 	"crypto/hmac"
-	"encoding/hex"
 	"errors"
 	"fmt"
 	"io"
@@ -66,7 +65,7 @@ func checkFormat(file string) error {
 
 // These match rows of COPY text.
 var (
-	installationRow = regexp.MustCompile(`(?m)^t\t\\\\x([0-9a-f]+)$`)
+	installationRow = regexp.MustCompile(`(?m)^t\t([^\t\n]+)$`)
 	migrationRow    = regexp.MustCompile(`(?m)^\d+\t(\d+)\tt\t`)
 )
 
@@ -84,7 +83,8 @@ func (db *target) inspect(ctx context.Context, file string) (fingerprint []byte,
 		applied, _ := strconv.Atoi(row[1])
 		version = max(version, applied)
 	}
-	fingerprint, err = hex.DecodeString(found[1])
+	// PostgreSQL reads the value, since the database that was dumped chose between two ways of writing bytes.
+	err = db.conn.QueryRow(ctx, `SELECT $1::text::bytea`, strings.ReplaceAll(found[1], `\\`, `\`)).Scan(&fingerprint)
 	return fingerprint, version, err
 }
 

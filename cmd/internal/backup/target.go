@@ -13,6 +13,7 @@ import (
 
 	"github.com/jackc/pgx/v5"
 
+	"github.com/seatledger/seatledger/internal/database"
 	"github.com/seatledger/seatledger/internal/localpg"
 )
 
@@ -43,6 +44,7 @@ func (s Site) connect(ctx context.Context) (_ *target, err error) {
 		return nil, fmt.Errorf("read the database URL: %w", err)
 	}
 	config.DefaultQueryExecMode = pgx.QueryExecModeExec
+	database.PinSettings(config)
 	for name := range config.RuntimeParams {
 		if strings.HasPrefix(name, "pool_") {
 			delete(config.RuntimeParams, name)
@@ -60,7 +62,7 @@ func (s Site) connect(ctx context.Context) (_ *target, err error) {
 	if backend != db.conn.PgConn().PID() {
 		return nil, errors.New("the database URL leads to a connection pooler; pass one that reaches PostgreSQL directly")
 	}
-	return db, nil
+	return db, database.CorrectSession(ctx, db.conn)
 }
 
 func (db *target) close(ctx context.Context) error {

@@ -13,13 +13,13 @@ import (
 	"github.com/seatledger/seatledger/http/internal/wire"
 )
 
-// checkKnown refuses a key that names no license, and counts it as a guess. A
-// deleted license is treated alike, so that nothing tells the two apart.
-func (a *api) checkKnown(c *gin.Context, who caller, ref domain.LicenseRef, v *domain.Verdict) error {
-	if err := a.guesses.Settle(c, who.Account, ref.Key, v.Known()); err != nil || v.Known() {
-		return err
+// checkKnown passes on a lookup's error, and refuses a key that names no license.
+// A deleted license is treated alike, so that nothing tells the two apart.
+func checkKnown(v *domain.Verdict, err error) error {
+	if err == nil && !v.Known() {
+		return errUnknownKey
 	}
-	return errUnknownKey
+	return err
 }
 
 func (a *api) validate(c *gin.Context, who caller) error {
@@ -38,11 +38,8 @@ func (a *api) validate(c *gin.Context, who caller) error {
 	if err != nil {
 		return err
 	}
-	v, err := a.ledger.Check(ctx, who.Tenant, commands.Target{Ref: ref}, (*domain.License).Verify)
-	if err != nil {
-		return err
-	}
-	if err := a.checkKnown(c, who, ref, &v); err != nil {
+	v, err := a.ledger.Check(a.guesses.Limit(c, who.Account, ref.Key), who.Tenant, commands.Target{Ref: ref}, (*domain.License).Verify)
+	if err := checkKnown(&v, err); err != nil {
 		return err
 	}
 	return wire.JSON(c, http.StatusOK, struct {
@@ -91,11 +88,8 @@ func (a *api) activate(c *gin.Context, who caller) error {
 		return err
 	}
 	claim := domain.Claim{Details: domain.Details{ComputerName: r.MachineName}, Address: c.ClientIP()}
-	v, err := a.ledger.Activate(c.Request.Context(), who.call, target, claim)
-	if err != nil {
-		return err
-	}
-	if err := a.checkKnown(c, who, target.Ref, &v); err != nil {
+	v, err := a.ledger.Activate(a.guesses.Limit(c, who.Account, target.Ref.Key), who.call, target, claim)
+	if err := checkKnown(&v, err); err != nil {
 		return err
 	}
 	if v.Refusal != "" {
@@ -117,11 +111,8 @@ func (a *api) deactivate(c *gin.Context, who caller) error {
 	if err != nil {
 		return err
 	}
-	v, err := a.ledger.Deactivate(c.Request.Context(), who.call, target)
-	if err != nil {
-		return err
-	}
-	if err := a.checkKnown(c, who, target.Ref, &v); err != nil {
+	v, err := a.ledger.Deactivate(a.guesses.Limit(c, who.Account, target.Ref.Key), who.call, target)
+	if err := checkKnown(&v, err); err != nil {
 		return err
 	}
 	return wire.JSON(c, http.StatusOK, struct {

@@ -12,19 +12,19 @@ func (r *request) claim() domain.Claim {
 }
 
 func (a *api) activate(r *request) (answer, error) {
-	return answerTo(a.ledger.Activate(r.c.Request.Context(), r.call, r.target, r.claim()))
+	return answerTo(a.ledger.Activate(r.ctx, r.call, r.target, r.claim()))
 }
 
 func (a *api) check(r *request) (answer, error) {
-	return answerTo(a.ledger.Check(r.c.Request.Context(), r.account.Tenant, r.target, (*domain.License).Check))
+	return answerTo(a.ledger.Check(r.ctx, r.account.Tenant, r.target, (*domain.License).Check))
 }
 
 func (a *api) heartbeat(r *request) (answer, error) {
-	return answerTo(a.ledger.Heartbeat(r.c.Request.Context(), r.call, r.target))
+	return answerTo(a.ledger.Heartbeat(r.ctx, r.call, r.target))
 }
 
 func (a *api) deactivate(r *request) (answer, error) {
-	return answerTo(a.ledger.Deactivate(r.c.Request.Context(), r.call, r.target))
+	return answerTo(a.ledger.Deactivate(r.ctx, r.call, r.target))
 }
 
 func (a *api) consume(r *request) (answer, error) {
@@ -32,13 +32,13 @@ func (a *api) consume(r *request) (answer, error) {
 		return answer{}, err
 	}
 	amount := *cmp.Or(r.Amount, new(int64(1)))
-	consumed, err := answerTo(a.ledger.Consume(r.c.Request.Context(), r.call, r.target, r.Meter, amount))
+	consumed, err := answerTo(a.ledger.Consume(r.ctx, r.call, r.target, r.Meter, amount))
 	consumed.Meter, consumed.Amount = r.Meter, amount
 	return consumed, err
 }
 
 func (a *api) checkout(r *request) (answer, error) {
-	checkout, err := a.ledger.CheckOut(r.c.Request.Context(), r.call, r.target, r.claim(), r.Seconds, r.signer)
+	checkout, err := a.ledger.CheckOut(r.ctx, r.call, r.target, r.claim(), r.Seconds, r.signer)
 	granted, err := answerTo(checkout.Verdict, err)
 	granted.Token, granted.TokenExpiresAt = checkout.Token, checkout.Until
 	return granted, err
@@ -50,5 +50,5 @@ func (a *api) trial(r *request) (answer, error) {
 	}
 	// Asking twice gives the same trial anyway, and with no key there is nothing to keep callers' records apart.
 	r.Key, r.call.Idempotency = "", nil
-	return answerTo(a.ledger.StartTrial(r.c.Request.Context(), r.call, r.Product, r.target.Device, r.claim()))
+	return answerTo(a.ledger.StartTrial(r.ctx, r.call, r.Product, r.target.Device, r.claim()))
 }

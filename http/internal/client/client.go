@@ -4,6 +4,7 @@ package client
 
 import (
 	"cmp"
+	"context"
 	"encoding/json"
 	"net/http"
 	"net/netip"
@@ -58,7 +59,9 @@ type request struct {
 	Nonce string `json:"nonce"`
 	KeyID string `json:"key_id"`
 
-	c       *gin.Context
+	c *gin.Context
+	// ctx carries the limit on guessed keys.
+	ctx     context.Context
 	account projections.Account
 	call    commands.Call
 	target  commands.Target
@@ -100,7 +103,7 @@ func (a *api) read(c *gin.Context, action string) (r *request, err error) {
 		return nil, err
 	}
 	r.target = commands.Target{Ref: domain.LicenseRef{Key: r.Key, Via: domain.Native}, Device: device}
-	r.call = wire.Call(c, r.account.Tenant, domain.KeyHolder, domain.Native)
+	r.ctx, r.call = a.guesses.Limit(c, r.account, r.Key), wire.Call(c, r.account.Tenant, domain.KeyHolder, domain.Native)
 	if key := c.GetHeader("Idempotency-Key"); key != "" {
 		// Key holders share one actor, so the license keeps their keys apart. A retry may have a new nonce.
 		asked, _ := json.Marshal(r.callFields) // it was just decoded
@@ -141,9 +144,6 @@ func (a *api) serve(c *gin.Context, action string, do func(*request) (answer, er
 	}
 	answer, err := do(r)
 	if err != nil {
-		return err
-	}
-	if err := a.guesses.Settle(c, r.account, r.Key, answer.Reason != domain.UnknownLicense); err != nil {
 		return err
 	}
 	if once := r.call.Idempotency; once != nil && once.Replayed {

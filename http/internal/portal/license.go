@@ -10,6 +10,7 @@ import (
 	"github.com/seatledger/seatledger/domain"
 	"github.com/seatledger/seatledger/http/internal/web"
 	"github.com/seatledger/seatledger/http/internal/wire"
+	"github.com/seatledger/seatledger/internal/throttle"
 	"github.com/seatledger/seatledger/projections"
 )
 
@@ -47,10 +48,11 @@ func (p *portal) find(v *visit) (domain.View, error) {
 	}
 	// Looking is no check by a client, so it goes round the ledger's count of those.
 	want := projections.LicenseWant{Ref: domain.LicenseRef{Key: key, Via: domain.Portal}, With: projections.WithSeats}
-	verdict, err := p.read.Ask(v.c.Request.Context(), v.account.Tenant, want, (*domain.License).Verify)
+	ctx := p.guesses.Limit(v.c, v.account, key)
+	verdict, err := p.read.Ask(ctx, v.account.Tenant, want, (*domain.License).Verify)
 	known := verdict.Known()
 	if err == nil {
-		err = p.guesses.Settle(v.c, v.account, key, known)
+		err = throttle.CountGuess(ctx, known)
 	}
 	if err == nil && !known {
 		err = errUnknownKey

@@ -1,6 +1,7 @@
 package wire
 
 import (
+	"context"
 	"net/http"
 	"net/netip"
 	"sync"
@@ -61,7 +62,7 @@ func (p PerMinute[K]) Take(a projections.Account, key K, limit int, whose string
 type Guesses struct {
 	misses   PerMinute[netip.Addr]
 	tried    *throttle.Counter[tenantKey[guess]]
-	settling sync.Mutex
+	counting sync.Mutex
 }
 
 type guess struct {
@@ -75,29 +76,34 @@ func NewGuesses(now func() time.Time) *Guesses {
 }
 
 // Admit returns a 429 for an address that has used up its guesses, which spares the lookup.
-func (g *Guesses) Admit(c *gin.Context, a projections.Account) error {
+func (g *Guesses) Admit(c *gin.Context, a projections.Account) error { return g.admit(Origin(c), a) }
+
+func (g *Guesses) admit(origin netip.Addr, a projections.Account) error {
 	limits := a.Catalog.Tenant.Limits
-	misses, left := g.misses.counter.Add(tenantKey[netip.Addr]{a.Tenant, Origin(c)}, 0, g.misses.now())
+	misses, left := g.misses.counter.Add(tenantKey[netip.Addr]{a.Tenant, origin}, 0, g.misses.now())
 	if limits.RateLimiting && misses >= limits.GuessesPerMinute {
 		return TooMany(left, "Too many unknown license keys were tried from this address.")
 	}
 	return nil
 }
 
-// Settle counts a key that turned out to be unknown. It returns a 429, for a
-// right guess as for a wrong one, if the address has used up its guesses
-// meanwhile: many sent at once are all admitted before any is counted.
+// Limit returns the context in which to look a key up. The lookup counts the key if it is unknown.
+// It fails with a 429, for a right guess as for a wrong one, if the address has used up its guesses
+// meanwhile: many sent at once are all admitted before any is counted. A command then changes nothing.
 //
 // A repeat of the same key is no new guess, so one stuck client cannot lock out the office around it.
-func (g *Guesses) Settle(c *gin.Context, a projections.Account, key string, known bool) error {
-	g.settling.Lock()
-	defer g.settling.Unlock()
-	if err := g.Admit(c, a); err != nil || known {
-		return err
-	}
-	origin, now := Origin(c), g.misses.now()
-	if times, _ := g.tried.Add(tenantKey[guess]{a.Tenant, guess{origin, domain.MatchKey(key)}}, 1, now); times == 1 {
-		g.misses.counter.Add(tenantKey[netip.Addr]{a.Tenant, origin}, 1, now)
-	}
-	return nil
+func (g *Guesses) Limit(c *gin.Context, a projections.Account, key string) context.Context {
+	origin := Origin(c)
+	return throttle.WithGuessLimit(c.Request.Context(), func(known bool) error {
+		g.counting.Lock()
+		defer g.counting.Unlock()
+		if err := g.admit(origin, a); err != nil || known {
+			return err
+		}
+		now := g.misses.now()
+		if times, _ := g.tried.Add(tenantKey[guess]{a.Tenant, guess{origin, domain.MatchKey(key)}}, 1, now); times == 1 {
+			g.misses.counter.Add(tenantKey[netip.Addr]{a.Tenant, origin}, 1, now)
+		}
+		return nil
+	})
 }

@@ -78,6 +78,8 @@ func Explain(c *gin.Context, err error) *Error {
 		e.Message = "The database was lost during the commit, so the request may have been carried out. Try again."
 	case errors.Is(err, database.ErrBusy):
 		e.Message = "The server is too busy. Try again shortly."
+	case database.Outdated(err):
+		e.Message, e.RetryAfter = "This server is older than its database, and must be upgraded. Nothing was changed.", 5*time.Second
 	case database.Code(err) == database.ReadOnly:
 		e.Message, e.RetryAfter = "The database is read-only at the moment. Nothing was changed.", 5*time.Second
 	case database.Unavailable(err):

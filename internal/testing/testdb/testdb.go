@@ -54,7 +54,7 @@ func Tool(t testing.TB, name string) string {
 	return server.Tool(name)
 }
 
-// URL creates an empty database that lasts as long as the test.
+// URL creates an empty database that lasts as long as the test. SEATLEDGER_TEST_QUERY_MODE picks pgx's query mode.
 func URL(t testing.TB) string {
 	t.Helper()
 	server, err := cluster()
@@ -62,7 +62,11 @@ func URL(t testing.TB) string {
 	name := "test_" + strings.ToLower(rand.Text())
 	Exec(t, server.URL(), "CREATE DATABASE "+name)
 	t.Cleanup(func() { Exec(t, server.URL(), "DROP DATABASE "+name+" WITH (FORCE)") })
-	return strings.Replace(server.URL(), "/seatledger?", "/"+name+"?", 1)
+	url := strings.Replace(server.URL(), "/seatledger?", "/"+name+"?", 1)
+	if mode := os.Getenv("SEATLEDGER_TEST_QUERY_MODE"); mode != "" {
+		url += "&default_query_exec_mode=" + mode
+	}
+	return url
 }
 
 // Exec runs SQL as a superuser, on a connection of its own.
@@ -72,6 +76,8 @@ func Exec(t testing.TB, url, sql string, args ...any) {
 	conn, err := pgx.Connect(ctx, url)
 	require.NoError(t, err)
 	defer func() { _ = conn.Close(ctx) }()
+	_, err = conn.Exec(ctx, `SET seatledger.schema = 2147483647`) // a test may write what only a server should
+	require.NoError(t, err)
 	_, err = conn.Exec(ctx, sql, args...)
 	require.NoError(t, err)
 }

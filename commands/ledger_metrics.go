@@ -1,0 +1,56 @@
+package commands
+
+import (
+	"context"
+	"time"
+
+	"github.com/prometheus/client_golang/prometheus"
+)
+
+type metrics struct {
+	ledger          *Ledger
+	events, refused prometheus.Counter
+	transactions    prometheus.Histogram
+	waiting, lag    *prometheus.Desc
+}
+
+func newMetrics(l *Ledger) *metrics {
+	return &metrics{
+		ledger: l,
+		events: prometheus.NewCounter(prometheus.CounterOpts{
+			Name: "seatledger_events_appended_total", Help: "Events that this server has committed.",
+		}),
+		refused: prometheus.NewCounter(prometheus.CounterOpts{
+			Name: "seatledger_commands_refused_total", Help: "Commands refused because their queue was full.",
+		}),
+		transactions: prometheus.NewHistogram(prometheus.HistogramOpts{
+			Name: "seatledger_transaction_seconds", Help: "Time of each group commit, from lock to answer.",
+			Buckets: prometheus.ExponentialBuckets(0.001, 2, 14),
+		}),
+		waiting: prometheus.NewDesc("seatledger_commands_waiting", "Commands queued for a transaction.", nil, nil),
+		lag:     prometheus.NewDesc("seatledger_follower_lag_events", "Events that a follower has yet to read.", []string{"follower"}, nil),
+	}
+}
+
+func (m *metrics) Describe(out chan<- *prometheus.Desc) {
+	m.events.Describe(out)
+	m.refused.Describe(out)
+	m.transactions.Describe(out)
+	out <- m.waiting
+	out <- m.lag
+}
+
+func (m *metrics) Collect(out chan<- prometheus.Metric) {
+	m.events.Collect(out)
+	m.refused.Collect(out)
+	m.transactions.Collect(out)
+
+	out <- prometheus.MustNewConstMetric(m.waiting, prometheus.GaugeValue, float64(m.ledger.lanes.Waiting()))
+
+	ctx, cancel := context.WithTimeout(context.Background(), 2*time.Second)
+	defer cancel()
+	lag, _ := m.ledger.read.Log().Lag(ctx) // in an outage the other metrics matter all the more
+	for follower, events := range lag {
+		out <- prometheus.MustNewConstMetric(m.lag, prometheus.GaugeValue, float64(events), follower)
+	}
+}

@@ -1,0 +1,14 @@
+package commands
+
+import (
+	"context"
+
+	"github.com/seatledger/seatledger/domain"
+)
+
+// Renew adds days to a license.
+func (l *Ledger) Renew(ctx context.Context, call Call, ref domain.LicenseRef, days int, why domain.Remark) (domain.View, error) {
+	return l.onLicense(ctx, call, ref, func(cmd *commandContext, license *domain.License) ([]domain.Event, error) {
+		return license.Renew(days, why, cmd.now)
+	})
+}

@@ -1,0 +1,120 @@
+package projections
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+
+	"github.com/jackc/pgx/v5"
+
+	"github.com/seatledger/seatledger/domain"
+)
+
+// License returns a license as it is now, with its customer and seats.
+func (s *Store) License(ctx context.Context, tenant TenantID, ref domain.LicenseRef) (domain.View, error) {
+	views, err := s.views(ctx, tenant, WithCustomer|WithSeats, ref)
+	if err != nil || len(views) == 0 {
+		return domain.View{}, cmp.Or(err, domain.Missing("license"))
+	}
+	return views[0], nil
+}
+
+// LicenseNumber finds a license's number.
+func (s *Store) LicenseNumber(ctx context.Context, tenant TenantID, ref domain.LicenseRef) (domain.LicenseNumber, error) {
+	views, err := s.views(ctx, tenant, 0, ref)
+	if err != nil || len(views) == 0 {
+		return 0, cmp.Or(err, domain.Missing("license"))
+	}
+	return views[0].License.Number, nil
+}
+
+// views returns the licenses that refs name, leaving out those that do not exist.
+func (s *Store) views(ctx context.Context, tenant TenantID, with Extras, refs ...domain.LicenseRef) ([]domain.View, error) {
+	var want Want
+	for _, ref := range refs {
+		want.Licenses = append(want.Licenses, LicenseWant{Ref: ref, With: with})
+	}
+	views := make([]domain.View, 0, len(refs))
+	err := s.read(ctx, s.db.Bulk, tenant, want, func(t *Tenant) error {
+		for _, ref := range refs {
+			if l, ok := t.State.FindOne(ref); ok {
+				if err := t.settle(l.Number); err != nil {
+					return err
+				}
+				views = append(views, t.verdict(l.Number, domain.Device{}, "", with).View)
+			}
+		}
+		return nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	return views, nil
+}
+
+// LicenseFilter picks licenses. Its fields combine, and an empty one lets all through.
+type LicenseFilter struct {
+	Key, Email, CustomerID string
+	// Device matches the licenses that have granted or refused it a seat.
+	Device  string
+	Product domain.ProductNumber
+	Status  domain.Status
+	// After is the number of the last license of the page before.
+	After domain.LicenseNumber
+	Limit int
+}
+
+// Licenses lists licenses in order of number.
+func (s *Store) Licenses(ctx context.Context, tenant TenantID, f LicenseFilter) ([]domain.View, error) {
+	if err := checkFilters(map[string]string{"key": f.Key, "email": f.Email, "customer": f.CustomerID, "device": f.Device}); err != nil {
+		return nil, err
+	}
+	// Planned for its own values, so that the filters not in use fold away.
+	rows, _ := s.db.Bulk.Query(ctx, `
+		SELECT number FROM licenses
+		WHERE tenant = $1 AND number > $2
+		  AND (NOT $3 OR match_key = $4)
+		  AND ($5 = '' OR customer = (SELECT number FROM customers WHERE tenant = $1 AND match_email = $5))
+		  AND ($6 = '' OR customer = (SELECT number FROM customers WHERE tenant = $1 AND id = lower($6)))
+		  AND ($7 = '' OR number = ANY (ARRAY(SELECT license FROM devices WHERE tenant = $1 AND match_id = $7)))
+		  AND ($8::bigint = 0 OR product = $8)
+		  AND ($9 = '' OR $9 = license_status(standing, good_until, $10))
+		ORDER BY number LIMIT $11`, pgx.QueryExecModeExec,
+		int32(tenant), int64(f.After), f.Key != "", domain.MatchKey(f.Key), domain.MatchEmail(f.Email), f.CustomerID,
+		domain.MatchDevice(f.Device), int64(f.Product), string(f.Status), s.Now(), f.Limit)
+	return s.viewsOfRows(ctx, tenant, rows, WithCustomer|WithSeats)
+}
+
+// viewsOfRows returns the licenses whose numbers a query has found.
+func (s *Store) viewsOfRows(ctx context.Context, tenant TenantID, rows pgx.Rows, with Extras) ([]domain.View, error) {
+	refs, err := pgx.CollectRows(rows, func(row pgx.CollectableRow) (ref domain.LicenseRef, err error) {
+		err = row.Scan((*int64)(&ref.Number))
+		return ref, err
+	})
+	if err != nil {
+		return nil, fmt.Errorf("list licenses: %w", err)
+	}
+	return s.views(ctx, tenant, with, refs...)
+}
+
+// checkFilters refuses filter text that PostgreSQL would choke on.
+func checkFilters(filters map[string]string) error {
+	for field, text := range filters {
+		if err := domain.CheckText(field, text, domain.MaxNameLength); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// collectStates decodes the one column of a query that selects `state`.
+func collectStates[V any](rows pgx.Rows, what string) ([]V, error) {
+	states, err := pgx.CollectRows(rows, func(row pgx.CollectableRow) (state V, err error) {
+		err = unmarshal(row.RawValues()[0], &state)
+		return state, err
+	})
+	if err != nil {
+		return nil, fmt.Errorf("list %s: %w", what, err)
+	}
+	return states, nil
+}

@@ -1,0 +1,74 @@
+package projections
+
+import (
+	"context"
+	"fmt"
+	"time"
+
+	"github.com/jackc/pgx/v5"
+
+	"github.com/seatledger/seatledger/domain"
+	"github.com/seatledger/seatledger/internal/database"
+	"github.com/seatledger/seatledger/projections/internal/report"
+)
+
+// staysSQL is the stays in a scope that overlap the range from $4 to $5.
+//
+// A stay that is open in the table may be over all the same: its lease may have
+// run out unswept, or its end may be in the events that the follower has yet to read.
+const staysSQL = `
+	WITH unread AS MATERIALIZED (
+		SELECT (body->'data'->>'seat')::bigint AS seat, coalesce((body->'data'->>'deadline')::timestamptz, at) AS at
+		FROM events
+		WHERE tenant = $1 AND type IN ('seat.lapsed', 'seat.deactivated')
+		  AND position > (SELECT position FROM follower_offsets WHERE tenant = $1 AND follower = 'usage')
+	), spans AS (
+		SELECT s.license, s.device, s.seat, s.began_at, s.begin_position, s.end_position,
+		       CASE WHEN s.ended_at < 'infinity' THEN s.ended_at ELSE coalesce(unread.at, d.deadline, 'infinity') END AS ended_at
+		FROM (SELECT * FROM stays WHERE ` + inScope + ` AND ended_at >= $4 AND began_at < $5) s
+		LEFT JOIN unread USING (seat)
+		LEFT JOIN devices d ON d.tenant = $1 AND d.license = s.license AND d.number = s.device
+	)`
+
+// measureSeats follows the seats held in a scope through some buckets, up to now.
+func measureSeats(ctx context.Context, q database.Querier, tenant TenantID, scope Scope, edges []time.Time, now time.Time) (*report.Gauge, error) {
+	rows, _ := q.Query(ctx, staysSQL+`
+		SELECT c.at, c.change
+		FROM spans, LATERAL (VALUES (began_at, begin_position, 1), (ended_at, end_position, -1)) AS c (at, position, change)
+		WHERE c.at <= $6
+		ORDER BY c.at, c.position NULLS FIRST`, scope.args(tenant, edges[0], edges[len(edges)-1], now)...)
+	g := report.NewGauge(edges)
+	var at time.Time
+	var change int
+	if _, err := pgx.ForEachRow(rows, []any{&at, &change}, func() error { g.Change(at, change); return nil }); err != nil {
+		return nil, fmt.Errorf("read the stays: %w", err)
+	}
+	g.Finish(now)
+	return g, nil
+}
+
+// Stay is a device's time on a seat.
+type Stay struct {
+	Device domain.DeviceNumber
+	// DeviceID is empty once erased.
+	DeviceID string
+	// Until is the end of the range asked for, or now, for a seat still held then.
+	Since, Until time.Time
+}
+
+// Stays returns who held a license's seats in a range: the latest stays up to a limit, latest first.
+func (s *Store) Stays(ctx context.Context, tenant TenantID, license domain.LicenseNumber, from, to time.Time, limit int) ([]Stay, error) {
+	head, err := s.caughtUp(ctx, tenant, s.UsageFollower())
+	if err != nil {
+		return nil, err
+	}
+	rows, _ := s.db.Bulk.Query(ctx, staysSQL+`
+		SELECT device, coalesce((SELECT state->>'id' FROM devices WHERE tenant = $1 AND license = $2 AND number = device), ''),
+		       began_at, least(ended_at, $5, $6)
+		FROM spans WHERE ended_at >= $4 ORDER BY 4 DESC, seat DESC LIMIT $7`, Scope{License: license}.args(tenant, from, to, head.Now, limit)...)
+	stays, err := pgx.CollectRows(rows, pgx.RowToStructByPos[Stay])
+	if err != nil {
+		return nil, fmt.Errorf("read the stays: %w", err)
+	}
+	return stays, nil
+}

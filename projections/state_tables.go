@@ -1,0 +1,201 @@
+package projections
+
+import (
+	"cmp"
+	"slices"
+	"strconv"
+	"time"
+
+	"github.com/seatledger/seatledger/domain"
+)
+
+// allTables are the projections that are written in the append's transaction.
+var allTables = []projection{
+	tenantsTable, countersTable, productsTable, credentialsTable,
+	customersTable, licensesTable, devicesTable, blacklistTable, talliesTable, paymentsTable,
+}
+
+// fromState reads a table's rows from one of the state's.
+func fromState[K comparable, V any](pick func(*domain.State) *domain.Table[K, V]) func(*Store, *Tenant, bool) []*V {
+	return func(_ *Store, t *Tenant, all bool) []*V {
+		if all {
+			return slices.Collect(pick(t.State).All())
+		}
+		return pick(t.State).TakeChanged()
+	}
+}
+
+// fromCatalog reads a table's rows from the catalog, which is written whole whenever it changes.
+func fromCatalog[V any](rows func(s *Store, tenant TenantID, c *domain.Catalog) []*V) func(*Store, *Tenant, bool) []*V {
+	return func(s *Store, t *Tenant, all bool) []*V {
+		if !t.State.Catalog.Exists() || !all && !t.CatalogChanged() {
+			return nil
+		}
+		return rows(s, t.Head.Tenant, t.State.Catalog)
+	}
+}
+
+var tenantsTable = newTable(table[domain.Tenant]{
+	name: "tenants", alsoSet: ", revision = DEFAULT",
+	columns: []column[domain.Tenant]{
+		textCol("slug", func(t *domain.Tenant) string { return t.Slug }),
+		col("backfilling", "boolean", func(t *domain.Tenant) bool { return t.Backfilling }),
+		stateCol[domain.Tenant](),
+	},
+	rows: fromCatalog(func(_ *Store, _ TenantID, c *domain.Catalog) []*domain.Tenant { return []*domain.Tenant{&c.Tenant} }),
+})
+
+var countersTable = newTable(table[domain.Counters]{
+	name:    "counters",
+	columns: []column[domain.Counters]{stateCol[domain.Counters]()},
+	rows: func(_ *Store, t *Tenant, all bool) []*domain.Counters {
+		if now := t.State.Counters; now == (domain.Counters{}) || !all && now == t.counters {
+			return nil
+		}
+		return []*domain.Counters{&t.State.Counters}
+	},
+})
+
+type productRow struct {
+	*domain.Product
+	rank int
+}
+
+var productsTable = newTable(table[productRow]{
+	name: "products", keys: 1,
+	columns: []column[productRow]{
+		numberCol("number", func(p *productRow) domain.ProductNumber { return p.Number }),
+		numberCol("rank", func(p *productRow) int { return p.rank }),
+		textCol("slug", func(p *productRow) string { return p.Slug }),
+		textCol("app_id", func(p *productRow) string { return p.AppID }),
+		stateCol[productRow](),
+	},
+	rows: fromCatalog(func(_ *Store, _ TenantID, c *domain.Catalog) (rows []*productRow) {
+		for i := range c.Products {
+			rows = append(rows, &productRow{&c.Products[i], i})
+		}
+		return rows
+	}),
+})
+
+type credentialRow struct {
+	number                domain.CredentialNumber
+	handle, claim, sealed []byte
+}
+
+var credentialsTable = newTable(table[credentialRow]{
+	name: "credentials", keys: 1,
+	columns: []column[credentialRow]{
+		numberCol("number", func(r *credentialRow) domain.CredentialNumber { return r.number }),
+		col("handle", "bytea", func(r *credentialRow) []byte { return r.handle }),
+		col("claim", "bytea", func(r *credentialRow) []byte { return r.claim }),
+		col("sealed", "bytea", func(r *credentialRow) []byte { return r.sealed }),
+	},
+	rows: fromCatalog(func(s *Store, tenant TenantID, c *domain.Catalog) (rows []*credentialRow) {
+		for i := range c.Credentials {
+			k := &c.Credentials[i]
+			row := &credentialRow{number: k.Number, sealed: s.db.Key.Seal(credentialPlace(tenant), marshal(k))}
+			if k.Live() && k.Handle() != "" {
+				row.handle, row.claim = s.digest(k.Kind, k.Handle()), s.digest(k.Kind, k.Claim())
+			}
+			rows = append(rows, row)
+		}
+		return rows
+	}),
+})
+
+func credentialPlace(tenant TenantID) string { return "credential " + strconv.Itoa(int(tenant)) }
+
+func (s *Store) digest(kind domain.Protocol, text string) []byte {
+	return s.db.Key.Digest("credential "+string(kind), []byte(text))
+}
+
+var customersTable = newTable(table[domain.Customer]{
+	name: "customers", keys: 1,
+	columns: []column[domain.Customer]{
+		numberCol("number", func(c *domain.Customer) domain.CustomerNumber { return c.Number }),
+		textCol("id", func(c *domain.Customer) string { return c.ID }),
+		textCol("match_email", func(c *domain.Customer) string { return domain.MatchEmail(c.Email) }),
+		stateCol[domain.Customer](),
+	},
+	rows: fromState(func(s *domain.State) *domain.Table[domain.CustomerNumber, domain.Customer] { return &s.Customers }),
+})
+
+var licensesTable = newTable(table[domain.License]{
+	name: "licenses", keys: 1,
+	columns: []column[domain.License]{
+		numberCol("number", func(l *domain.License) domain.LicenseNumber { return l.Number }),
+		numberCol("product", func(l *domain.License) domain.ProductNumber { return l.Product }),
+		numberCol("customer", func(l *domain.License) domain.CustomerNumber { return l.Customer }).as("nullif(%s, 0)"),
+		textCol("id", func(l *domain.License) string { return l.ID }),
+		textCol("match_key", func(l *domain.License) string { return domain.MatchKey(l.Key) }),
+		textCol("match_code", func(l *domain.License) string { return domain.MatchKey(l.PurchaseCode) }),
+		// This is the status apart from expiry, which the SQL function license_status adds.
+		textCol("standing", func(l *domain.License) string { return string(l.Status(time.Time{})) }),
+		timeCol("good_until", (*domain.License).GoodUntil),
+		timeCol("next_notice", (*domain.License).NextNotice),
+		numberCol("max_seats", func(l *domain.License) int { return l.MaxSeats }),
+		numberCol("seats_used", func(l *domain.License) int { return l.SeatsUsed }),
+		col("trial", "boolean", func(l *domain.License) bool { return l.Trial }),
+		stateCol[domain.License](),
+	},
+	rows: fromState(func(s *domain.State) *domain.Table[domain.LicenseNumber, domain.License] { return &s.Licenses }),
+})
+
+var devicesTable = newTable(table[domain.Device]{
+	name: "devices", keys: 2,
+	columns: []column[domain.Device]{
+		numberCol("license", func(d *domain.Device) domain.LicenseNumber { return d.License }),
+		numberCol("number", func(d *domain.Device) domain.DeviceNumber { return d.Number }),
+		col("held", "boolean", (*domain.Device).Held),
+		timeCol("deadline", func(d *domain.Device) time.Time { return d.Seat.Deadline }),
+		timeCol("due", due),
+		textCol("match_id", func(d *domain.Device) string { return domain.MatchDevice(d.ID) }),
+		textCol("token", func(d *domain.Device) string { return d.Seat.Token }),
+		numberCol("trial_of", func(d *domain.Device) domain.ProductNumber { return d.TrialOf }),
+		stateCol[domain.Device](),
+	},
+	rows: fromState(func(s *domain.State) *domain.Table[domain.DeviceRef, domain.Device] { return &s.Devices }),
+})
+
+// due is a time no later than the seat's deadline that changes only every half
+// lease. Each seat has its own phase, so that a fleet's do not all change at once.
+func due(d *domain.Device) time.Time {
+	if d.Seat.Deadline.IsZero() {
+		return time.Time{}
+	}
+	step := time.Duration(cmp.Or(d.Seat.Lease, 1)) * time.Second / 2
+	return d.Seat.Deadline.Add(-(d.Seat.Deadline.Sub(d.Seat.Since) % step))
+}
+
+var blacklistTable = newTable(table[domain.BlacklistEntry]{
+	name: "blacklist", keys: 1,
+	columns: []column[domain.BlacklistEntry]{
+		textCol("match_id", func(e *domain.BlacklistEntry) string { return domain.MatchDevice(e.Device) }),
+		textCol("site", func(e *domain.BlacklistEntry) string { return e.Site }),
+		col("listed", "boolean", func(e *domain.BlacklistEntry) bool { return e.Listed }),
+		stateCol[domain.BlacklistEntry](),
+	},
+	rows: fromState(func(s *domain.State) *domain.Table[string, domain.BlacklistEntry] { return &s.Blacklist }),
+})
+
+var talliesTable = newTable(table[domain.Tally]{
+	name: "tallies", keys: 2,
+	columns: []column[domain.Tally]{
+		textCol("month", func(t *domain.Tally) string { return string(t.Month) }),
+		numberCol("product", func(t *domain.Tally) domain.ProductNumber { return t.Product }),
+		numberCol("calls", func(t *domain.Tally) int64 { return t.Calls }),
+	},
+	rows: fromState(func(s *domain.State) *domain.Table[domain.TallyRef, domain.Tally] { return &s.Tallies }),
+})
+
+var paymentsTable = newTable(table[domain.Payment]{
+	name: "payments", keys: 1,
+	columns: []column[domain.Payment]{
+		textCol("ref", func(p *domain.Payment) string { return p.Ref }),
+		textCol("parent", func(p *domain.Payment) string { return p.Parent }),
+		numberCol("license", func(p *domain.Payment) domain.LicenseNumber { return p.License }),
+		stateCol[domain.Payment](),
+	},
+	rows: fromState(func(s *domain.State) *domain.Table[string, domain.Payment] { return &s.Payments }),
+})
