@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/seatledger/seatledger/domain"
+	"github.com/seatledger/seatledger/internal/protocols"
 	"github.com/seatledger/seatledger/projections"
 )
 
@@ -34,8 +35,14 @@ type NewCredential struct {
 // minBearerLength keeps out a brought token that could be guessed, since it alone leads to a tenant.
 const minBearerLength = 8
 
+func (s *Secrets) byField() map[protocols.Field]*string {
+	return map[protocols.Field]*string{protocols.Token: &s.Token, protocols.APIKey: &s.APIKey, protocols.Secret: &s.Secret, protocols.ClientID: &s.ClientID}
+}
+
 func (s Secrets) validate(kind domain.Protocol) error {
-	for field, value := range map[string]string{"token": s.Token, "api_key": s.APIKey, "secret": s.Secret, "client_id": s.ClientID} {
+	given := s.byField()
+	for name, text := range given {
+		field, value := string(name), *text
 		if err := domain.CheckName(field, value); value != "" && err != nil {
 			return err
 		}
@@ -46,38 +53,35 @@ func (s Secrets) validate(kind domain.Protocol) error {
 	if kind == domain.Kiwicodes && strings.Contains(s.APIKey, `"`) {
 		return domain.Invalidf("api_key", "contains a quotation mark, which the Authorization header cannot carry")
 	}
-	if kind == domain.Native && s.Token != "" && len(s.Token) < minBearerLength {
-		return domain.Invalidf("token", "must have at least %d characters", minBearerLength)
-	}
-	if kind == domain.Stripe && s.Secret == "" {
-		return domain.Invalidf("secret", "is required: give the signing secret of the Stripe webhook endpoint (whsec_…)")
+	for _, key := range protocols.Lookup(kind).Credential.Keys {
+		switch value := *given[key.Field]; {
+		case key.Field == protocols.Token && value != "" && len(value) < minBearerLength:
+			return domain.Invalidf(string(key.Field), "must have at least %d characters", minBearerLength)
+		case key.Foreign != "" && value == "":
+			return domain.Invalidf(string(key.Field), "is required: give %s", key.Foreign)
+		}
 	}
 	return nil
 }
 
-// mintKeys completes the secrets of a kind, and returns them along with what the server keeps.
-func mintKeys(kind domain.Protocol, given Secrets) (domain.Keys, Secrets) {
-	or := func(brought, prefix string) string { return cmp.Or(brought, prefix+newHex(24)) }
-	var s Secrets
-	switch kind {
-	case domain.Kiwicodes:
-		s = Secrets{APIKey: or(given.APIKey, "kc_pub_"), Secret: or(given.Secret, "kc_sec_")}
-		return domain.Keys{Public: s.APIKey, Secret: s.Secret}, s
-	case domain.IPEK:
-		s = Secrets{ClientID: cmp.Or(given.ClientID, "IPEK"), Secret: or(given.Secret, "")}
-		return domain.Keys{Public: s.ClientID, Secret: s.Secret}, s
-	case domain.Stripe:
-		return domain.Keys{Secret: given.Secret}, s
-	case domain.Licentra:
-		s.Secret = or(given.Secret, "")
-	case domain.Kodester:
-		s.APIKey = or(given.APIKey, "kod_")
-	case domain.Chiave:
-		s.APIKey = or(given.APIKey, "chi_sk_")
-	default:
-		s.Token = or(given.Token, "sl_")
+// mintKeys generates those of a kind's secrets that were not given. It returns what the server keeps and what the vendor is shown.
+func mintKeys(kind domain.Protocol, given Secrets) (kept domain.Keys, shown Secrets) {
+	for _, key := range protocols.Lookup(kind).Credential.Keys {
+		value := *given.byField()[key.Field]
+		if key.Foreign == "" {
+			value = cmp.Or(value, key.Default, key.Prefix+newHex(24))
+			*shown.byField()[key.Field] = value
+		}
+		switch key.Storage {
+		case protocols.Hashed:
+			kept.TokenHash = domain.HashToken(value)
+		case protocols.Public:
+			kept.Public = value
+		case protocols.Readable:
+			kept.Secret = value
+		}
 	}
-	return domain.Keys{TokenHash: domain.HashToken(cmp.Or(s.Token, s.APIKey, s.Secret))}, s
+	return kept, shown
 }
 
 // mayBeTaken reports whether something is brought along that another tenant may have.

@@ -3,6 +3,8 @@ package domain
 import (
 	"slices"
 	"strconv"
+
+	"github.com/seatledger/seatledger/internal/protocols"
 )
 
 // Actor is who caused an event: one of the constants, "credential/3" or "member/2".
@@ -35,10 +37,10 @@ func (c *Catalog) NameOf(a Actor) string {
 	return ""
 }
 
-// Protocol is a way into the ledger.
+// Protocol is the API or interface through which a request arrives.
 type Protocol string
 
-// The ways in. Those up to Portal can be switched on for a product.
+// The protocols. Each needs a row in the table of internal/protocols, which says how they differ.
 const (
 	Kiwicodes Protocol = "kiwicodes"
 	IPEK      Protocol = "ipek"
@@ -54,15 +56,13 @@ const (
 )
 
 // ProductAPIs lists the protocols that a product can name.
-func ProductAPIs() []Protocol {
-	return []Protocol{Kiwicodes, IPEK, Kodester, Licentra, Chiave, Native, Portal}
-}
+func ProductAPIs() []Protocol { return protocols.ProductAPIs[Protocol]() }
 
 // byKeyAlone reports whether the protocol names a license with nothing but its key.
-func (p Protocol) byKeyAlone() bool { return p == Chiave || p == Native || p == Portal }
+func (p Protocol) byKeyAlone() bool { return protocols.Lookup(p).API.KeyAlone }
 
 // heartbeats reports whether the protocol's clients can keep a lease alive.
-func (p Protocol) heartbeats() bool { return p == Kiwicodes || p == Native }
+func (p Protocol) heartbeats() bool { return protocols.Lookup(p).API.Heartbeats }
 
 // Role is what a person or a native token may do.
 type Role string

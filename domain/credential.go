@@ -8,6 +8,8 @@ import (
 	"slices"
 	"strings"
 	"time"
+
+	"github.com/seatledger/seatledger/internal/protocols"
 )
 
 // Credential lets a program act for a tenant through one protocol.
@@ -29,7 +31,7 @@ type Grant struct {
 	Role Role `json:"role,omitempty"`
 	// Manage lets a Kiwicodes credential create and update licenses.
 	Manage bool `json:"manage,omitempty"`
-	// Product confines an iPEK or Licentra credential, and is Stripe's default.
+	// Product is the only one that an iPEK or Licentra credential serves. For Stripe it is the one sold when a checkout names none.
 	Product ProductNumber `json:"product,omitempty"`
 }
 
@@ -46,8 +48,6 @@ type Keys struct {
 	ClientPublicKey  string `json:"client_public_key,omitempty"`
 }
 
-const maxChiaveKeys = 5
-
 // HashToken is the form in which a bearer token is kept.
 func HashToken(token string) string {
 	sum := sha256.Sum256([]byte(token))
@@ -62,19 +62,19 @@ func (c *Credential) Accepts(hash string) bool {
 	return c.Keys.TokenHash != "" && subtle.ConstantTimeCompare([]byte(c.Keys.TokenHash), []byte(hash)) == 1
 }
 
-// Handle is what a request shows that leads to the credential without naming
-// a tenant. It is empty for the kinds whose requests do name one.
+// Handle is the public key or token hash by which a request's credential, and so
+// its tenant, is looked up. It is empty for the kinds whose requests name the tenant.
 func (c *Credential) Handle() string {
-	if c.Kind == Stripe || c.Kind == Licentra {
+	if protocols.Lookup(c.Kind).Credential.RequestNamesTenant {
 		return ""
 	}
 	return cmp.Or(c.Keys.Public, c.Keys.TokenHash)
 }
 
-// Claim is what no other live credential of the kind may have, in any tenant,
-// or empty. iPEK clients share a client id, and their secret tells them apart.
+// Claim is the value that must be unique among the live credentials of a kind, across tenants,
+// or empty if none must be. It includes the secret where clients share a public key, as iPEK's do.
 func (c *Credential) Claim() string {
-	if c.Kind == IPEK {
+	if protocols.Lookup(c.Kind).Credential.SharedPublicKey {
 		return c.Keys.Public + "\n" + c.Keys.Secret
 	}
 	return c.Handle()
@@ -106,9 +106,7 @@ var (
 )
 
 // CredentialKinds lists the protocols that have credentials.
-func CredentialKinds() []Protocol {
-	return []Protocol{Native, Kiwicodes, IPEK, Kodester, Licentra, Chiave, Stripe}
-}
+func CredentialKinds() []Protocol { return protocols.CredentialKinds[Protocol]() }
 
 func (c *Catalog) countLive(matches func(*Credential) bool) (n int) {
 	for i := range c.Credentials {
@@ -119,7 +117,8 @@ func (c *Catalog) countLive(matches func(*Credential) bool) (n int) {
 	return n
 }
 
-func (c *Catalog) checkClaim(k Credential) error {
+// checkKeysUnique refuses keys that another live credential of the tenant has.
+func (c *Catalog) checkKeysUnique(k Credential) error {
 	claim := k.Claim()
 	if claim != "" && c.countLive(func(o *Credential) bool { return o.Number != k.Number && o.Kind == k.Kind && o.Claim() == claim }) > 0 {
 		return ErrKeysTaken
@@ -130,32 +129,48 @@ func (c *Catalog) checkClaim(k Credential) error {
 // ErrKeysTaken refuses keys that would lead to two credentials.
 var ErrKeysTaken = conflictf("", "another credential already has this key; revoke it first")
 
+// kindsWhere names the kinds of credential that match, for an error message.
+func kindsWhere(matches func(*protocols.Traits) bool) string {
+	return protocols.InWords(protocols.Where[string](matches), "or")
+}
+
+// checkGrant refuses a grant that lacks what its kind needs, or has what its kind cannot use.
+func (c *Catalog) checkGrant(g Grant) error {
+	traits := protocols.Lookup(g.Kind)
+	kind := &traits.Credential
+	switch {
+	case !traits.HasCredentials():
+		return Invalidf("kind", "must be one of %v", CredentialKinds())
+	case kind.HasRole && !slices.Contains(rolesByTrust, g.Role):
+		return Invalidf("role", "must be owner, support or analyst")
+	case kind.Product == protocols.RequiredProduct && g.Product == 0:
+		return Invalidf("product", "is required for a credential of kind %s", g.Kind)
+	case !kind.HasRole && g.Role != "":
+		return Invalidf("role", "applies only to a credential of kind %s", kindsWhere(func(t *protocols.Traits) bool { return t.Credential.HasRole }))
+	case !kind.MayManage && g.Manage:
+		return Invalidf("manage", "applies only to a credential of kind %s", kindsWhere(func(t *protocols.Traits) bool { return t.Credential.MayManage }))
+	case kind.Product == protocols.NoProduct && g.Product != 0:
+		return Invalidf("product", "does not apply to a credential of kind %s, which serves all products", g.Kind)
+	case g.Product != 0 && c.Product(g.Product) == nil:
+		return Invalidf("product", "names no product")
+	}
+	return nil
+}
+
 // CreateCredential adds a credential.
 func (c *Catalog) CreateCredential(name string, g Grant, keys Keys) ([]Event, error) {
-	if err := checkOptionalName("name", name); err != nil {
+	if err := cmp.Or(checkOptionalName("name", name), c.checkGrant(g)); err != nil {
 		return nil, err
 	}
+	traits := protocols.Lookup(g.Kind)
+	maxLive := traits.Credential.MaxLive
 	switch {
-	case !slices.Contains(CredentialKinds(), g.Kind):
-		return nil, Invalidf("kind", "must be one of %v", CredentialKinds())
-	case g.Kind == Native && !slices.Contains(rolesByTrust, g.Role):
-		return nil, Invalidf("role", "must be owner, support or analyst")
-	case (g.Kind == IPEK || g.Kind == Licentra) && g.Product == 0:
-		return nil, Invalidf("product", "is required for a credential of kind %s", g.Kind)
-	case g.Kind != Native && g.Role != "":
-		return nil, Invalidf("role", "applies only to a credential of kind native")
-	case g.Kind != Kiwicodes && g.Manage:
-		return nil, Invalidf("manage", "applies only to a credential of kind kiwicodes")
-	case g.Product != 0 && !slices.Contains([]Protocol{IPEK, Licentra, Stripe}, g.Kind):
-		return nil, Invalidf("product", "does not apply to a credential of kind %s, which serves all products", g.Kind)
-	case g.Product != 0 && c.Product(g.Product) == nil:
-		return nil, Invalidf("product", "names no product")
-	case g.Kind == Chiave && c.countLive(func(k *Credential) bool { return k.Kind == Chiave }) >= maxChiaveKeys:
-		return nil, conflictf("", "a tenant can have %d live Chiave keys at most; revoke one first", maxChiaveKeys)
+	case maxLive > 0 && c.countLive(func(k *Credential) bool { return k.Kind == g.Kind }) >= maxLive:
+		return nil, conflictf("", "a tenant can have %d live %s keys at most; revoke one first", maxLive, traits.Name)
 	case c.countLive(func(*Credential) bool { return true }) >= maxCatalogSize:
 		return nil, overLimitf("a tenant can have %d live credentials at most", maxCatalogSize)
 	}
-	if err := c.checkClaim(Credential{Grant: g, Keys: keys}); err != nil {
+	if err := c.checkKeysUnique(Credential{Grant: g, Keys: keys}); err != nil {
 		return nil, err
 	}
 	number := CredentialNumber(len(c.Credentials) + 1)
@@ -168,7 +183,7 @@ func (c *Catalog) RotateCredential(k Credential, keys Keys) ([]Event, error) {
 		return nil, conflictf("", "the credential is revoked; create a new one")
 	}
 	k.Keys = keys
-	if err := c.checkClaim(k); err != nil {
+	if err := c.checkKeysUnique(k); err != nil {
 		return nil, err
 	}
 	return catalogEvent(&CredentialRotated{k.Number, keys}), nil

@@ -58,7 +58,8 @@ const MaxTemplateLength = 16_000
 // DefaultProductSettings switch on the protocols that need a credential.
 // The others need only a key, and vendors choose guessable keys.
 func DefaultProductSettings() ProductSettings {
-	return ProductSettings{APIs: []Protocol{Kiwicodes, IPEK, Kodester, Licentra}, LeaseSeconds: 900, OfflineDays: 7, PortalReleases: 3, LicensePerMinute: 10}
+	apis := slices.DeleteFunc(ProductAPIs(), Protocol.byKeyAlone)
+	return ProductSettings{APIs: apis, LeaseSeconds: 900, OfflineDays: 7, PortalReleases: 3, LicensePerMinute: 10}
 }
 
 // Serves reports whether the product's licenses exist to a protocol.

@@ -9,6 +9,7 @@ import (
 
 	"github.com/tidwall/gjson"
 
+	"github.com/seatledger/seatledger/internal/protocols"
 	"github.com/seatledger/seatledger/internal/rsakey"
 )
 
@@ -19,7 +20,7 @@ var secretFields = []field{
 	{path: "client_id", usage: "iPEK client `id`"},
 }
 
-// keyFileFields name files, and the API is sent what those hold.
+// keyFileFields take a file name. The API is sent the content of the file.
 var keyFileFields = []field{
 	{path: "server_private_key", usage: "`file` with iPEK's existing server key, as PEM, .NET XML or CSP blob"},
 	{path: "client_public_key", usage: "`file` with iPEK's existing client key, in the same formats"},
@@ -54,7 +55,7 @@ func readKeyFile(name string) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	// To the API an empty key is none, and it would generate one in its place.
+	// The API would take an empty key as not given, and generate one in its place.
 	text := rsakey.FileText(content)
 	if text == "" || len(content) > limit {
 		return "", fmt.Errorf("%s is empty, or too large to be a key", name)
@@ -78,15 +79,16 @@ func credentialScope(credential gjson.Result) string {
 }
 
 func credentialCommands() []command {
+	withProduct := protocols.Where[string](func(t *protocols.Traits) bool { return t.Credential.Product != protocols.NoProduct })
 	return []command{
 		{
 			use: "create", short: "Create a credential and show its secrets once",
 			fields: slices.Concat(secretFields, keyFileFields, []field{
-				{path: "kind", required: true, usage: "`kind`: native, kiwicodes, ipek, kodester, licentra, chiave or stripe"},
+				{path: "kind", required: true, usage: "`kind`: " + protocols.InWords(protocols.CredentialKinds[string](), "or")},
 				{path: "name", usage: "`name` to show beside the events that it causes"},
 				{path: "role", usage: "a native token's `role`: owner, support or analyst"},
 				{path: "manage", kind: toggle, usage: "=false makes a Kiwicodes key that cannot create or update subscriptions"},
-				{path: "product", usage: "`slug` of the product, for ipek, licentra and stripe"},
+				{path: "product", usage: "`slug` of the product, for " + protocols.InWords(withProduct, "and")},
 			}),
 			run: func(s *session, _ []string) error { return s.sendSecrets("/credentials") },
 		},

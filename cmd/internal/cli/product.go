@@ -1,10 +1,15 @@
 package cli
 
-import "slices"
+import (
+	"slices"
+	"strings"
+
+	"github.com/seatledger/seatledger/internal/protocols"
+)
 
 var productFields = []field{
 	{path: "name", usage: "the product's `name`"},
-	{path: "apis", kind: list, usage: "`protocols` that serve it: kiwicodes, ipek, kodester, licentra, chiave, native, portal"},
+	{path: "apis", kind: list, usage: "`protocols` that serve it: " + strings.Join(protocols.ProductAPIs[string](), ", ")},
 	{path: "lease_seconds", kind: number, usage: "`seconds` that a floating seat lasts without a heartbeat"},
 	{path: "key_mask", usage: "`shape` of generated keys: X is a capital or a digit, x a small letter or a digit, # a digit"},
 	{path: "entitlements", kind: list, usage: "`names` of the features that all its licenses unlock"},

@@ -9,10 +9,11 @@ import (
 
 	"github.com/seatledger/seatledger/domain"
 	"github.com/seatledger/seatledger/http/internal/web"
+	"github.com/seatledger/seatledger/internal/protocols"
 	"github.com/seatledger/seatledger/projections"
 )
 
-// eventLine is an event as a person would tell it.
+// eventLine is one event in a history list, described in a sentence.
 type eventLine struct {
 	Position projections.Position
 	Time     template.HTML
@@ -31,8 +32,8 @@ type eventLine struct {
 	Unfold string
 }
 
-// eventLines tells each entry in a sentence. To an analyst it names nobody and no
-// device, but their entries must have been read without personal data.
+// eventLines describes each entry in a sentence. For an analyst it leaves out the names of actors
+// and devices, but not other personal data, so the caller must have read the entries without it.
 func (v *visit) eventLines(entries []projections.Entry) []eventLine {
 	lines := make([]eventLine, len(entries))
 	for i := range entries {
@@ -47,19 +48,19 @@ func (v *visit) eventLines(entries []projections.Entry) []eventLine {
 	return lines
 }
 
-// telling is one entry on its way to a line.
+// telling builds the eventLine of one entry.
 type telling struct {
 	v      *visit
 	entry  *projections.Entry
 	stream domain.Stream
 	line   eventLine
-	// saidWho is whether the sentence names the actor.
-	saidWho bool
+	// actorNamed is whether the sentence names the actor.
+	actorNamed bool
 }
 
 func (t *telling) sentence() string {
-	for _, tell := range []func() string{t.aboutSeat, t.aboutLicense, t.aboutMeter, t.aboutCustomer, t.aboutTenant, t.aboutSigningKey, t.aboutWebhook} {
-		if text := tell(); text != "" {
+	for _, describe := range []func() string{t.aboutSeat, t.aboutLicense, t.aboutMeter, t.aboutCustomer, t.aboutTenant, t.aboutSigningKey, t.aboutWebhook} {
+		if text := describe(); text != "" {
 			return text
 		}
 	}
@@ -71,7 +72,7 @@ var plainName = strings.NewReplacer(".", " ", "_", " ").Replace
 
 // did starts a sentence with the actor.
 func (t *telling) did(format string, args ...any) string {
-	t.saidWho = true
+	t.actorNamed = true
 	who, named := t.v.actorName(domain.Actor(t.entry.Actor))
 	if !named {
 		who = strings.TrimSuffix(web.Sentence(who), ".")
@@ -100,19 +101,19 @@ func (v *visit) actorName(actor domain.Actor) (_ string, named bool) {
 	}
 }
 
-var viaWords = map[domain.Protocol]string{
-	domain.Kiwicodes: "Kiwicodes", domain.IPEK: "iPEK", domain.Kodester: "Kodester", domain.Licentra: "Licentra", domain.Chiave: "Chiave",
-	domain.Stripe: "Stripe", domain.Native: "the native API", domain.Portal: "the portal", domain.Dashboard: "the dashboard", domain.CLI: "the command line",
+// protocolInSentence names a protocol in running text, falling back on its id.
+func protocolInSentence(p domain.Protocol) string {
+	return cmp.Or(protocols.Lookup(p).InSentence, string(p))
 }
 
 func (t *telling) source() string {
 	var parts []string
-	if actor := domain.Actor(t.entry.Actor); !t.saidWho && actor != domain.System {
+	if actor := domain.Actor(t.entry.Actor); !t.actorNamed && actor != domain.System {
 		who, _ := t.v.actorName(actor)
 		parts = append(parts, "by "+who)
 	}
 	if via := domain.Protocol(t.entry.Via); via != domain.Internal && t.entry.Actor != string(domain.System) {
-		parts = append(parts, "through "+cmp.Or(viaWords[via], t.entry.Via))
+		parts = append(parts, "through "+protocolInSentence(via))
 	}
 	return strings.Join(parts, " ")
 }
@@ -308,7 +309,7 @@ func (t *telling) aboutTenant() string {
 		t.line.Tone = "bad"
 		return fmt.Sprintf("%s was suspended for going past its quota of %s", t.productName(e.Product), web.Count(e.Quota, "monthly call"))
 	case *domain.CredentialCreated:
-		return t.did("created %s for %s", name(e.Credential.Actor()), cmp.Or(viaWords[e.Kind], string(e.Kind)))
+		return t.did("created %s for %s", name(e.Credential.Actor()), protocolInSentence(e.Kind))
 	case *domain.CredentialRotated:
 		return t.did("rotated %s", name(e.Credential.Actor()))
 	case *domain.CredentialRevoked:
@@ -324,7 +325,8 @@ func (t *telling) aboutTenant() string {
 		t.line.Tone = "warn"
 		return t.did("removed %s", name(e.Member.Actor()))
 	case *domain.CallsCounted:
-		if t.line.Tone = "quiet"; e.Product != 0 {
+		t.line.Tone = "quiet"
+		if e.Product != 0 {
 			return web.Count(e.Calls, "call") + " counted toward the quota of " + t.productName(e.Product)
 		}
 		return web.Count(e.Calls, "call") + " counted toward the monthly quota"
