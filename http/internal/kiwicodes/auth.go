@@ -26,7 +26,7 @@ func (a *api) authenticate(c *gin.Context) (projections.Principal, error) {
 	known := false
 	caller, ok, err := a.ledger.Read().Authenticate(c.Request.Context(), domain.Kiwicodes, auth.apiKey, func(k *domain.Credential) bool {
 		known = true
-		return hmac.Equal(a.signature(k, date), auth.signature)
+		return hmac.Equal(sign(k.Keys.Secret, date), auth.signature)
 	})
 	switch {
 	case ok || err != nil:
@@ -37,23 +37,10 @@ func (a *api) authenticate(c *gin.Context) (projections.Principal, error) {
 	return caller, wire.Errorf(http.StatusUnauthorized, "Invalid API key.")
 }
 
-// signedDate is a credential's signature of a date. A credential is never changed in place, so its address stands for its secret.
-type signedDate struct {
-	credential *domain.Credential
-	date       string
-	signature  []byte
-}
-
-// signature remembers its last result, since all the copies of an app send the same one within a second.
-func (a *api) signature(k *domain.Credential, date string) []byte {
-	if last := a.lastSigned.Load(); last != nil && last.credential == k && last.date == date {
-		return last.signature
-	}
-	mac := hmac.New(sha256.New, []byte(k.Keys.Secret))
+func sign(secret, date string) []byte {
+	mac := hmac.New(sha256.New, []byte(secret))
 	mac.Write([]byte("kiwicodes-license\ndate: " + date))
-	signed := &signedDate{k, date, mac.Sum(nil)}
-	a.lastSigned.Store(signed)
-	return signed.signature
+	return mac.Sum(nil)
 }
 
 type authorization struct {

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"net/http"
 	"strconv"
-	"sync/atomic"
 	"time"
 
 	"github.com/gin-gonic/gin"
@@ -17,9 +16,8 @@ import (
 )
 
 type api struct {
-	ledger     *commands.Ledger
-	skew       time.Duration
-	lastSigned atomic.Pointer[signedDate]
+	ledger *commands.Ledger
+	skew   time.Duration
 }
 
 // New returns the protocol. skew is how far a request's Date may be from the server's clock.
