@@ -8,8 +8,8 @@ import (
 	"github.com/seatledger/seatledger/projections"
 )
 
-// refusals leaves out an unknown license, whose word depends on how it was named.
 var refusals = map[domain.Reason]errorReason{
+	domain.UnknownLicense:    invalidCode, // [api.unknown] is more exact, since it knows how the license was named
 	domain.Deleted:           licenseDeleted,
 	domain.Suspended:         licenseDeleted,
 	domain.Revoked:           licenseDeleted,
@@ -20,6 +20,14 @@ var refusals = map[domain.Reason]errorReason{
 	domain.DeviceNotAllowed:  alreadyActivated,
 	domain.NoSeatsFree:       alreadyActivated,
 	domain.NoSeatHeld:        notActivated,
+
+	// No call of this protocol is refused for these today. Each has the nearest code, in case one comes to be.
+	domain.ForeignToken:      validationError,
+	domain.DeviceRequired:    validationError,
+	domain.UnknownMeter:      validationError,
+	domain.MeterExhausted:    licenseExpired,
+	domain.OfflineNotAllowed: validationError,
+	domain.NoTrial:           unsupportedProduct,
 }
 
 var (
@@ -44,7 +52,7 @@ func (x *exchange) call() commands.Call {
 }
 
 // unknown is the refusal for a license that the credential's product does not have. Numbers
-// are guessable, so only a code or a seat earns the news that another product has it.
+// are guessable, so only a caller with the code or a seat is told that another product has it.
 func (a *api) unknown(x *exchange, target commands.Target) error {
 	target.Ref.Product, target.With = 0, 0
 	v, err := a.ledger.Read().Ask(x.c.Request.Context(), x.caller.Tenant, target, (*domain.License).Check)

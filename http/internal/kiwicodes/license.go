@@ -28,6 +28,8 @@ var (
 	notFound      = status{"NotFound", 501}
 	disabled      = status{"Disabled", 504}
 	noSeats       = status{"NoSeatsAvailable", 502}
+	expired       = status{"Expired", 503}
+	inactive      = status{"Inactive", 204}
 )
 
 var refusals = map[domain.Reason]status{
@@ -36,12 +38,20 @@ var refusals = map[domain.Reason]status{
 	domain.Suspended:         disabled,
 	domain.Revoked:           disabled,
 	domain.Refunded:          disabled,
-	domain.Expired:           {"Expired", 503},
+	domain.Expired:           expired,
 	domain.DeviceBlacklisted: {"Blacklisted", 402},
-	domain.TrialUsed:         {"Expired", 503},
+	domain.TrialUsed:         expired,
 	domain.DeviceNotAllowed:  noSeats,
 	domain.NoSeatsFree:       noSeats,
-	domain.NoSeatHeld:        {"Inactive", 204},
+	domain.NoSeatHeld:        inactive,
+
+	// No call of this protocol is refused for these today. Each has the nearest code, in case one comes to be.
+	domain.ForeignToken:      inactive,
+	domain.DeviceRequired:    inactive,
+	domain.UnknownMeter:      notFound,
+	domain.MeterExhausted:    disabled,
+	domain.OfflineNotAllowed: disabled,
+	domain.NoTrial:           notFound,
 }
 
 type licenseRequest struct {

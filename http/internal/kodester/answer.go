@@ -55,6 +55,13 @@ var refusals = map[domain.Reason]answer{
 	domain.DeviceNotAllowed:  domainMismatch.saying("This domain is not on the license's list."),
 	domain.NoSeatsFree:       domainMismatch.saying("The license is not activated on this domain, and has no activation left."),
 	domain.NoSeatHeld:        domainMismatch.saying("The license is not activated on this domain."),
+
+	// No call of this protocol is refused for these today. Each has the nearest code, in case one comes to be.
+	domain.DeviceRequired:    domainMismatch.saying("The license is locked to domains, and none was named."),
+	domain.UnknownMeter:      notFound.saying(domain.UnknownMeter.Explain()),
+	domain.MeterExhausted:    limitExceeded.saying(domain.MeterExhausted.Explain()),
+	domain.OfflineNotAllowed: limitExceeded.saying(domain.OfflineNotAllowed.Explain()),
+	domain.NoTrial:           notFound.saying(domain.NoTrial.Explain()),
 }
 
 func refusal(reason domain.Reason, l *domain.License) answer {

@@ -15,7 +15,7 @@ import (
 	"github.com/seatledger/seatledger/projections"
 )
 
-var reasons = map[domain.Reason]string{
+var refusals = map[domain.Reason]string{
 	domain.UnknownLicense:    "license_not_found",
 	domain.Deleted:           "license_not_found",
 	domain.Suspended:         "license_not_active",
@@ -27,6 +27,14 @@ var reasons = map[domain.Reason]string{
 	domain.TrialUsed:         "hwid_mismatch",
 	domain.DeviceNotAllowed:  "hwid_mismatch",
 	domain.NoSeatsFree:       "hwid_limit_reached",
+
+	// No call of this protocol is refused for these today. Each has the nearest code, in case one comes to be.
+	domain.ForeignToken:      "hwid_mismatch",
+	domain.NoSeatHeld:        "hwid_mismatch",
+	domain.UnknownMeter:      "license_not_active",
+	domain.MeterExhausted:    "license_not_active",
+	domain.OfflineNotAllowed: "license_not_active",
+	domain.NoTrial:           "license_not_found",
 }
 
 type request struct {
@@ -76,7 +84,7 @@ func (a *api) validate(c *gin.Context) error {
 	case err != nil:
 		return err
 	case v.Refusal != "":
-		return answer(c, outcome{Reason: reasons[v.Refusal]})
+		return answer(c, outcome{Reason: refusals[v.Refusal]})
 	}
 	return answer(c, outcome{Valid: true, License: showLicense(&v.View)})
 }

@@ -1,0 +1,17 @@
+package ipek_test
+
+import (
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+
+	"github.com/seatledger/seatledger/http/internal/ipek"
+	"github.com/seatledger/seatledger/internal/testing/testkit"
+)
+
+func TestEveryReasonHasACode(t *testing.T) {
+	t.Parallel()
+	for _, reason := range testkit.Reasons(t) {
+		assert.NotZero(t, ipek.Refusals[reason], "add %s to refusals", reason)
+	}
+}

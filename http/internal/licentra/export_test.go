@@ -1,0 +1,4 @@
+package licentra
+
+// Refusals is for the external tests. A test in this package cannot use testkit, which imports the package.
+var Refusals = refusals
