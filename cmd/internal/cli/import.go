@@ -6,8 +6,12 @@ import (
 	"io"
 	"net/http"
 	"os"
+	"slices"
+	"strings"
 
 	"github.com/tidwall/gjson"
+
+	"github.com/seatledger/seatledger/internal/terms"
 )
 
 func importCommand() command {
@@ -32,6 +36,17 @@ var (
 		{"CUSTOMER", at("customer.email", "customer.name", "customer.company")}, {"DEVICES", at("devices")},
 	}
 )
+
+// otherTerms lists the terms of a previewed license that have no column of their own.
+func otherTerms(license gjson.Result) string {
+	var parts []string
+	for _, row := range terms.Terms {
+		if value := license.Get(row.Name); value.Exists() && row.Name != "max_seats" && row.Name != "expires_at" {
+			parts = append(parts, row.Name+" "+brief(row.Name, value))
+		}
+	}
+	return strings.Join(parts, ", ")
+}
 
 func runImport(s *session, args []string) error {
 	file := s.cmd.InOrStdin()
@@ -90,10 +105,14 @@ func (s *session) printImport(answer gjson.Result, refusal error) error {
 	if format := answer.Get("format").Str; format != "" {
 		s.note("Read as %s.", format)
 	}
+	preview := previewColumns
+	if slices.ContainsFunc(answer.Get("preview").Array(), func(l gjson.Result) bool { return otherTerms(l) != "" }) {
+		preview = append(slices.Clone(preview), column{"OTHER TERMS", otherTerms})
+	}
 	for _, part := range []struct {
 		path    string
 		columns []column
-	}{{"columns", readingColumns}, {"preview", previewColumns}, {"errors", problemColumns}} {
+	}{{"columns", readingColumns}, {"preview", preview}, {"errors", problemColumns}} {
 		if items := answer.Get(part.path).Array(); len(items) > 0 {
 			if err := (&table{columns: part.columns}).write(s.out, items); err != nil {
 				return err

@@ -6,31 +6,18 @@ import (
 	"slices"
 
 	"github.com/tidwall/gjson"
+
+	"github.com/seatledger/seatledger/internal/terms"
 )
 
 const licenseNaming = "LICENSE is an id, a key or a number."
 
-var termFields = []field{
-	{path: "max_seats", kind: number, usage: "`number` of seats"},
-	{path: "floating", kind: toggle, usage: "seats lapse without heartbeats"},
-	{path: "device_lock", kind: toggle, usage: "a Licentra validation takes a seat"},
-	{path: "fixed_devices", kind: toggle, usage: "admit only the devices that you give a seat"},
-	{path: "expires_at", usage: "a `date`, a time, or never"},
-	{path: "term_days", kind: number, usage: "expire this `number` of days after first use"},
-	{path: "grace_days", kind: number, usage: "keep working for this `number` of days after expiry"},
-	{path: "trial", kind: toggle, usage: "refuse a device that has had another trial of the product"},
-	{path: "entitlements", kind: list, usage: "`names` of the features that it adds to the product's"},
-	{path: "meters", flag: "meter", kind: meters, usage: "`NAME=LIMIT/PERIOD[+OVERAGE]`, or none; repeat it for each meter, since those given replace all"},
-	{path: "support_expires_at", usage: "end of support: a `date`, a time, or never"},
-	{path: "tier", usage: "a `label` that clients are shown, such as pro"},
-	{path: "license_type", usage: "a `label` that clients are shown, such as extended"},
-	{path: "note", usage: "`text` for your own use"},
-	{path: "user_data1", usage: "`text` for Kiwicodes' userData1"},
-	{path: "user_data2", usage: "`text` for Kiwicodes' userData2"},
+// licenseFields can be given at issue, and changed later.
+var licenseFields = append(termFields(terms.All), []field{
 	{path: "customer.name", usage: "the customer's `name`"},
 	{path: "customer.email", usage: "the customer's email `address`"},
 	{path: "customer.company", usage: "the `name` of the customer's company"},
-}
+}...)
 
 var issueFields = []field{
 	{path: "product", required: true, usage: "`slug` of the product"},
@@ -60,7 +47,7 @@ var licenseColumns = []column{
 
 func licenseCommands() []command {
 	return append([]command{
-		{use: "issue", short: "Issue a license, or many alike", fields: slices.Concat(issueFields, termFields), run: issue},
+		{use: "issue", short: "Issue a license, or many alike", fields: slices.Concat(issueFields, licenseFields), run: issue},
 		{use: "list", short: "List licenses", fields: slices.Concat(licenseFilters, pagingFields), run: listLicenses},
 		{
 			use: "show LICENSE", short: "Show a license and its seats", long: licenseNaming,
@@ -69,7 +56,7 @@ func licenseCommands() []command {
 		},
 		{
 			use: "update LICENSE", short: "Change a license's terms or customer", long: licenseNaming,
-			fields: slices.Concat(termFields, []field{reasonField}),
+			fields: slices.Concat(licenseFields, []field{reasonField}),
 			run:    licenses.on(func(s *session, path string, _ []string) error { return s.update(path) }),
 		},
 		checkoutCommand(),

@@ -1,46 +1,21 @@
 package cli
 
 import (
-	"cmp"
-	"errors"
 	"io"
-	"regexp"
-	"strconv"
 
 	"github.com/tidwall/gjson"
+
+	"github.com/seatledger/seatledger/domain"
+	"github.com/seatledger/seatledger/internal/terms"
 )
 
-var meterPattern = regexp.MustCompile(`^([^=]+)=(\d+)(?:/([^+]+))?(?:\+(\d+|unlimited))?$`)
-
-// meterFlag gathers --meter flags into the API's object. Names, periods and ranges are the API's to check.
-type meterFlag object
+// meterFlag gathers --meter flags into the API's object.
+type meterFlag map[string]domain.Meter
 
 func (meterFlag) String() string { return "" }
 func (meterFlag) Type() string   { return "meter" }
 
-func (f meterFlag) Set(text string) error {
-	if text == "none" {
-		return nil
-	}
-	parts := meterPattern.FindStringSubmatch(text)
-	if parts == nil {
-		return errors.New("it must be NAME=LIMIT/PERIOD[+OVERAGE], such as renders=100/month+20, or none")
-	}
-	if f[parts[1]] != nil {
-		return errors.New("that meter is given twice")
-	}
-	var badOverage error
-	most, badLimit := strconv.ParseInt(parts[2], 10, 64)
-	meter := object{"limit": most, "period": parts[3], "overage": true}
-	if parts[4] != "unlimited" {
-		meter["overage"], badOverage = strconv.ParseInt(cmp.Or(parts[4], "0"), 10, 64)
-	}
-	if badLimit != nil || badOverage != nil {
-		return errors.New("the number is too large")
-	}
-	f[parts[1]] = meter
-	return nil
-}
+func (f meterFlag) Set(text string) error { return terms.AddMeter(f, text) }
 
 // writeMeters prints a license's meters as a table, if it has any.
 func writeMeters(out io.Writer, meters gjson.Result) error {
@@ -61,9 +36,9 @@ func writeMeters(out io.Writer, meters gjson.Result) error {
 }
 
 // describeMeter writes a meter's terms as --meter takes them.
-func describeMeter(terms gjson.Result) string {
-	text := terms.Get("limit").Raw + "/" + terms.Get("period").Str
-	if overage := terms.Get("overage"); overage.Int() > 0 {
+func describeMeter(meter gjson.Result) string {
+	text := meter.Get("limit").Raw + "/" + meter.Get("period").Str
+	if overage := meter.Get("overage"); overage.Int() > 0 {
 		text += "+" + overage.Raw
 	}
 	return text

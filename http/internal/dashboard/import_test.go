@@ -40,6 +40,8 @@ func TestImportPage(t *testing.T) {
 	for _, words := range []string{"1 license to create", "Expiry Date expiry day first", "<i>Region</i> ignored", "007 Plan Viewer <b>Test</b> Buyer active 3 Apr 2028"} {
 		require.Contains(t, checked.Words(), words)
 	}
+	requireWords(t, importUpload(support, "", "", "key,term_days,trial,meters\n008,30,yes,renders=5/day\n"),
+		"Term, in days: 30 Trial: Yes Meters: renders 5 a day", "Set at first use")
 	require.Empty(t, v.api.Get("/licenses").List("licenses"))
 
 	support.Client = support.With("Accept", "text/event-stream")

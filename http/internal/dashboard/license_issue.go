@@ -11,6 +11,7 @@ import (
 	"github.com/seatledger/seatledger/domain"
 	"github.com/seatledger/seatledger/http/internal/web"
 	"github.com/seatledger/seatledger/http/internal/wire"
+	"github.com/seatledger/seatledger/internal/terms"
 	"github.com/seatledger/seatledger/projections"
 )
 
@@ -28,7 +29,7 @@ func (d *dashboard) showIssue(v *visit) (err error) {
 	return v.render("license_new", struct {
 		licenseForm
 		MaxCount int
-	}{licenseForm{&blank}, commands.MaxBulk})
+	}{v.licenseForm(&blank), commands.MaxBulk})
 }
 
 func (d *dashboard) issue(v *visit) error {
@@ -37,7 +38,7 @@ func (d *dashboard) issue(v *visit) error {
 		return domain.Invalidf("product", "must be one from the list")
 	}
 	count, badCount := v.wholeField("count")
-	edit, badTerms := v.readTerms(&domain.License{})
+	edit, badTerms := v.readTerms(terms.All, domain.Terms{}, domain.Notes{})
 	if err := cmp.Or(badCount, badTerms); err != nil {
 		return err
 	}
@@ -45,7 +46,7 @@ func (d *dashboard) issue(v *visit) error {
 		Product: product.Number, Key: v.field("key"), PurchaseCode: v.field("purchase_code"), Terms: domain.DefaultTerms(),
 		Contact: v.readContact(domain.Contact{}).ApplyTo(domain.Contact{}),
 	}
-	edit(&order.Terms, &order.Notes)
+	edit.Apply(&order.Terms, &order.Notes)
 	views, err := d.ledger.IssueMany(v.ctx, v.call, commands.Issuance{Order: order}, count)
 	switch {
 	case err != nil:

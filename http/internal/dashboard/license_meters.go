@@ -38,8 +38,8 @@ func meterRows(view *domain.View) (rows []meterRow) {
 	return rows
 }
 
-// meterFields is one line of a form, as text.
-type meterFields struct {
+// meterLine is one line of a form, as text.
+type meterLine struct {
 	Name, Limit, Overage string
 	Period               domain.Period
 	// Fault is the field that was refused, if it is on this line.
@@ -47,7 +47,7 @@ type meterFields struct {
 }
 
 // typedMeters returns the submitted lines, apart from blank ones.
-func (v *visit) typedMeters() (lines []meterFields) {
+func (v *visit) typedMeters() (lines []meterLine) {
 	for i := range v.Form["meter_name"] {
 		cell := func(name string) string {
 			if column := v.Form[name]; i < len(column) {
@@ -55,7 +55,7 @@ func (v *visit) typedMeters() (lines []meterFields) {
 			}
 			return ""
 		}
-		line := meterFields{Name: cell("meter_name"), Limit: cell("meter_limit"), Overage: cell("meter_overage"), Period: domain.Period(cell("meter_period"))}
+		line := meterLine{Name: cell("meter_name"), Limit: cell("meter_limit"), Overage: cell("meter_overage"), Period: domain.Period(cell("meter_period"))}
 		if line.Name+line.Limit+line.Overage != "" {
 			lines = append(lines, line)
 		}
@@ -63,13 +63,13 @@ func (v *visit) typedMeters() (lines []meterFields) {
 	return lines
 }
 
-// MeterFields are a form's lines: what was typed or else the license's meters, and two blank ones.
-func (v *visit) MeterFields(meters map[string]domain.Meter) []meterFields {
+// meterLines are a form's lines: what was typed or else the license's meters, and two blank ones.
+func (v *visit) meterLines(meters map[string]domain.Meter) []meterLine {
 	lines := v.typedMeters()
 	if !v.Form.Has("meter_name") {
 		for _, name := range slices.Sorted(maps.Keys(meters)) {
 			m := meters[name]
-			line := meterFields{Name: name, Limit: strconv.FormatInt(m.Limit, 10), Period: m.Period}
+			line := meterLine{Name: name, Limit: strconv.FormatInt(m.Limit, 10), Period: m.Period}
 			if m.Overage > 0 {
 				line.Overage = strings.ReplaceAll(overageWords(m.Overage), ",", "")
 			}
@@ -78,11 +78,11 @@ func (v *visit) MeterFields(meters map[string]domain.Meter) []meterFields {
 	}
 	if v.Problem != nil {
 		name, part, _ := splitMeterField(v.Problem.Field)
-		if i := slices.IndexFunc(lines, func(l meterFields) bool { return l.Name == name }); i >= 0 {
+		if i := slices.IndexFunc(lines, func(l meterLine) bool { return l.Name == name }); i >= 0 {
 			lines[i].Fault = part
 		}
 	}
-	return append(lines, meterFields{Period: domain.Monthly}, meterFields{Period: domain.Monthly})
+	return append(lines, meterLine{Period: domain.Monthly}, meterLine{Period: domain.Monthly})
 }
 
 // splitMeterField takes apart a field such as "meters.exports.limit". A meter's name may hold dots itself.
@@ -104,11 +104,7 @@ func meterFieldWords(field string) string {
 	return ""
 }
 
-// readMeters replaces the meters with the form's, if it has lines for them.
-func (v *visit) readMeters(meters *map[string]domain.Meter) error {
-	if !v.Form.Has("meter_name") {
-		return nil
-	}
+func (v *visit) readMeters() (map[string]domain.Meter, error) {
 	read := map[string]domain.Meter{}
 	for _, line := range v.typedMeters() {
 		limit, badLimit := strconv.ParseInt(line.Limit, 10, 64)
@@ -118,16 +114,15 @@ func (v *visit) readMeters(meters *map[string]domain.Meter) error {
 		}
 		switch _, twice := read[line.Name]; {
 		case line.Name == "":
-			return domain.Invalidf("meters", "must each have a name; to remove one, empty its whole line")
+			return nil, domain.Invalidf("meters", "must each have a name; to remove one, empty its whole line")
 		case twice:
-			return domain.Invalidf("meters", "must each have a different name")
+			return nil, domain.Invalidf("meters", "must each have a different name")
 		case badLimit != nil:
-			return domain.Invalidf("meters."+line.Name+".limit", "must be a whole number")
+			return nil, domain.Invalidf("meters."+line.Name+".limit", "must be a whole number")
 		case badOverage != nil:
-			return domain.Invalidf("meters."+line.Name+".overage", "must be a whole number or “%s”", unlimited)
+			return nil, domain.Invalidf("meters."+line.Name+".overage", "must be a whole number or “%s”", unlimited)
 		}
 		read[line.Name] = domain.Meter{Limit: limit, Period: line.Period, Overage: overage}
 	}
-	*meters = read
-	return nil
+	return read, nil
 }

@@ -13,15 +13,19 @@ import (
 
 	"github.com/seatledger/seatledger/domain"
 	"github.com/seatledger/seatledger/http/internal/web"
+	"github.com/seatledger/seatledger/internal/terms"
 )
 
-// changedFieldWords name the fields whose own names would read poorly.
-var changedFieldWords = map[string]string{
-	"max_seats": "seats", "floating": "floating seats", "expires_at": "the expiry", "support_expires_at": "the end of support",
-	"device_lock": "the device lock", "tier": "the tier", "type": "the type", "note": "the note", "apis": "protocols",
-	"user_data1": "custom data 1", "user_data2": "custom data 2", "license_xml_template": "the XML template",
-	"term_days": "the term in days", "grace_days": "days of grace", "trial_days": "the trial in days", "offline_days": "days of offline use",
-}
+// changedFieldWords name the fields of events whose own names would read poorly.
+var changedFieldWords = func() map[string]string {
+	words := map[string]string{
+		"apis": "protocols", "license_xml_template": "the XML template", "trial_days": "the trial in days", "offline_days": "days of offline use",
+	}
+	for _, row := range terms.All {
+		words[cmp.Or(row.Stored, row.Name)] = row.InTimeline
+	}
+	return words
+}()
 
 // changes lists the values that the event replaced, after a prefix. With none it is empty.
 func (t *telling) changes(prefix string) string {
@@ -42,7 +46,7 @@ func (t *telling) changes(prefix string) string {
 	return prefix + strings.Join(parts, "; ")
 }
 
-// meterChanges tells of each meter as a whole.
+// meterChanges describes each changed meter in one phrase, rather than its limit, period and overage apart.
 func meterChanges(before, after map[string]domain.Meter) (parts []string) {
 	all := map[string]domain.Meter{}
 	maps.Copy(all, before)

@@ -86,10 +86,10 @@ func readProductSettings(v *visit, p *domain.ProductSettings) error {
 	for _, api := range v.Form["apis"] {
 		p.APIs = append(p.APIs, domain.Protocol(api))
 	}
-	v.readEntitlements(&p.Entitlements)
+	v.readList("entitlements", &p.Entitlements)
 	return cmp.Or(
 		domain.CheckName("name", p.Name),
-		v.readDays("grace_days", &p.GraceDays), v.readDays("trial_days", &p.TrialDays), v.readDays("offline_days", &p.OfflineDays),
+		v.readOptionalNumber("grace_days", &p.GraceDays), v.readOptionalNumber("trial_days", &p.TrialDays), v.readOptionalNumber("offline_days", &p.OfflineDays),
 		readProductNumber(v, "lease_seconds", &p.LeaseSeconds),
 		readProductNumber(v, "portal_releases", &p.PortalReleases),
 		readProductNumber(v, "license_per_minute", &p.LicensePerMinute),

@@ -6,43 +6,34 @@ import (
 	"unicode"
 
 	"github.com/seatledger/seatledger/http/internal/sheet"
+	"github.com/seatledger/seatledger/internal/terms"
 )
 
 // Field is what a column is read as. The names are the native API's.
 type Field string
 
-// The fields. A column that is none of the others is Ignored.
+// The fields, to which each row of the terms table adds one. A column that is none of them is Ignored.
 const (
 	Ignored Field = "ignored"
 
-	keyField          Field = "key"
-	productField      Field = "product"
-	emailField        Field = "email"
-	nameField         Field = "name"
-	firstNameField    Field = "first_name"
-	lastNameField     Field = "last_name"
-	companyField      Field = "company"
-	seatsField        Field = "max_seats"
-	expiryField       Field = "expires_at"
-	supportField      Field = "support_expires_at"
-	floatingField     Field = "floating"
-	deviceLockField   Field = "device_lock"
-	fixedDevicesField Field = "fixed_devices"
-	statusField       Field = "status"
-	numberField       Field = "number"
-	codeField         Field = "purchase_code"
-	tierField         Field = "tier"
-	typeField         Field = "license_type"
-	noteField         Field = "note"
-	userData1Field    Field = "user_data1"
-	userData2Field    Field = "user_data2"
-	deviceField       Field = "device"
-	devicesField      Field = "devices"
-	domainField       Field = "domain"
-	domainsField      Field = "domains"
-	tokenField        Field = "activation_token"
-	userNameField     Field = "user_name"
-	computerField     Field = "computer_name"
+	keyField       Field = "key"
+	productField   Field = "product"
+	emailField     Field = "email"
+	nameField      Field = "name"
+	firstNameField Field = "first_name"
+	lastNameField  Field = "last_name"
+	companyField   Field = "company"
+	seatsField     Field = "max_seats"
+	statusField    Field = "status"
+	numberField    Field = "number"
+	codeField      Field = "purchase_code"
+	deviceField    Field = "device"
+	devicesField   Field = "devices"
+	domainField    Field = "domain"
+	domainsField   Field = "domains"
+	tokenField     Field = "activation_token"
+	userNameField  Field = "user_name"
+	computerField  Field = "computer_name"
 )
 
 // spellings are the headers of each field, as [fold] leaves them. Those after
@@ -56,29 +47,16 @@ var spellings = map[Field]string{
 	firstNameField: "firstname givenname vorname",
 	lastNameField:  "lastname surname familyname nachname",
 	companyField:   "company companyname customercompany firma | organization organisation",
-	seatsField: "seats maxseats numberoflicenses numberofseats noofseats seatcount seatlimit maxactivations activationlimit activationslimit" +
-		" maxdevices devicelimit maxmachines maxdomains hwidlimit maxhwids | licenses licensecount quantity qty maxusers",
-	expiryField: "expires expiresat expireson expiry expirydate expiration expirationdate expiredate subexpirydate validuntil validthrough" +
-		" licenseexpiry licenseexpires ablaufdatum gültigbis | validto validtill enddate expire",
-	supportField:      "supportexpires supportexpiresat supportexpiry supportuntil supporteduntil",
-	floatingField:     "floating isfloating floatinglicense | concurrent",
-	deviceLockField:   "devicelock hwidlock hwidlocked hwidlockenabled",
-	fixedDevicesField: "fixeddevices",
-	statusField:       "status licensestatus | state",
-	numberField:       "number licensenumber licenseno",
-	codeField:         "purchasecode",
-	tierField:         "tier",
-	typeField:         "licensetype",
-	noteField:         "note notes | comment comments remarks",
-	userData1Field:    "userdata1",
-	userData2Field:    "userdata2",
-	deviceField:       "device deviceid hardwareid hwid machineid | machine fingerprint machinefingerprint",
-	devicesField:      "devices deviceids hardwareids hwids machineids",
-	domainField:       "domain domainname | site siteurl",
-	domainsField:      "domains",
-	tokenField:        "activationtoken | token",
-	userNameField:     "username",
-	computerField:     "computername | machinename devicename hostname",
+	statusField:    "status licensestatus | state",
+	numberField:    "number licensenumber licenseno",
+	codeField:      "purchasecode",
+	deviceField:    "device deviceid hardwareid hwid machineid | machine fingerprint machinefingerprint",
+	devicesField:   "devices deviceids hardwareids hwids machineids",
+	domainField:    "domain domainname | site siteurl",
+	domainsField:   "domains",
+	tokenField:     "activationtoken | token",
+	userNameField:  "username",
+	computerField:  "computername | machinename devicename hostname",
 }
 
 type meaning struct {
@@ -87,9 +65,18 @@ type meaning struct {
 	vagueness int
 }
 
+// termRows are the fields that the terms table describes.
+var termRows = func() map[Field]terms.Row {
+	rows := map[Field]terms.Row{}
+	for _, row := range terms.All {
+		rows[Field(row.Name)] = row
+	}
+	return rows
+}()
+
 var meanings = func() map[string]meaning {
 	all := map[string]meaning{}
-	for field, list := range spellings {
+	add := func(field Field, list string) {
 		plain, vague, _ := strings.Cut(list, "|")
 		for name := range strings.FieldsSeq(plain) {
 			all[name] = meaning{field, 0}
@@ -97,6 +84,16 @@ var meanings = func() map[string]meaning {
 		for i, name := range strings.Fields(vague) {
 			all[name] = meaning{field, i + 1}
 		}
+	}
+	for field, list := range spellings {
+		add(field, list)
+	}
+	for field, row := range termRows {
+		add(field, row.Headers)
+	}
+	// A term's own name comes last, so that it wins if another field has it as a spelling.
+	for field := range termRows {
+		add(field, fold(string(field)))
 	}
 	return all
 }()

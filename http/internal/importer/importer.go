@@ -11,14 +11,16 @@ import (
 
 	"github.com/seatledger/seatledger/commands"
 	"github.com/seatledger/seatledger/domain"
+	"github.com/seatledger/seatledger/http/internal/wire"
 	"github.com/seatledger/seatledger/internal/progress"
+	"github.com/seatledger/seatledger/internal/terms"
 	"github.com/seatledger/seatledger/projections"
 )
 
 const (
 	// MaxBytes bounds a file.
 	MaxBytes = 64 << 20
-	// UploadTime is how long a server should allow for the wait for a turn and the upload.
+	// UploadTime is how long a server should allow for the wait behind other imports and the upload.
 	UploadTime = 5 * time.Minute
 
 	previewLicenses, previewDevices = 10, 5
@@ -26,7 +28,7 @@ const (
 
 // Request is one import.
 type Request struct {
-	// File is called once it is the import's turn, so that those who wait hold no memory.
+	// File is called only when the import may start, so that one that waits holds no memory.
 	File func() ([]byte, error)
 	// Product is the slug for rows that name none. A tenant with one product needs none.
 	Product   string
@@ -52,25 +54,34 @@ type Report struct {
 
 // Preview is a license as it was read.
 type Preview struct {
-	Row              int                  `json:"row"`
-	Key              string               `json:"key"`
-	Product          string               `json:"product"`
-	Number           domain.LicenseNumber `json:"number,omitempty"`
-	PurchaseCode     string               `json:"purchase_code,omitempty"`
-	Status           domain.Status        `json:"status"`
-	MaxSeats         int                  `json:"max_seats"`
-	Floating         bool                 `json:"floating,omitempty"`
-	DeviceLock       bool                 `json:"device_lock,omitempty"`
-	FixedDevices     bool                 `json:"fixed_devices,omitempty"`
-	ExpiresAt        time.Time            `json:"expires_at,omitzero"`
-	SupportExpiresAt time.Time            `json:"support_expires_at,omitzero"`
-	Tier             string               `json:"tier,omitempty"`
-	LicenseType      string               `json:"license_type,omitempty"`
-	domain.Notes
-	Customer domain.Contact `json:"customer"`
+	domain.Order
+	Row int
+	// Product is a slug.
+	Product string
+	Status  domain.Status
 	// Devices are the first of those that SeatsUsed counts.
-	Devices   []string `json:"devices"`
-	SeatsUsed int      `json:"seats_used"`
+	Devices   []string
+	SeatsUsed int
+}
+
+// MarshalJSON leaves out what is empty or false.
+func (p Preview) MarshalJSON() ([]byte, error) {
+	var shown wire.Object
+	shown.Add("row", p.Row)
+	shown.Add("key", p.Key)
+	shown.Add("product", p.Product)
+	wire.AddUnlessZero(&shown, "number", p.Number)
+	wire.AddUnlessZero(&shown, "purchase_code", p.PurchaseCode)
+	shown.Add("status", p.Status)
+	for _, row := range terms.All {
+		if value, set := row.Value(&p.Terms, &p.Notes); set || row.Required {
+			shown.Add(row.Name, value)
+		}
+	}
+	shown.Add("customer", p.Contact)
+	shown.Add("devices", p.Devices)
+	shown.Add("seats_used", p.SeatsUsed)
+	return shown.MarshalJSON()
 }
 
 // phrases tell the caller how to give an option, where they are.
@@ -174,10 +185,7 @@ func (p *plan) preview(now time.Time) []Preview {
 	for i := range shown {
 		o := &p.orders[i]
 		shown[i] = Preview{
-			Row: p.sources[i].row, Key: o.Key, Product: p.catalog.Product(o.Product).Slug, Number: o.Number, PurchaseCode: o.PurchaseCode,
-			MaxSeats: o.MaxSeats, Floating: o.Floating, DeviceLock: o.DeviceLock, FixedDevices: o.FixedDevices,
-			ExpiresAt: o.ExpiresAt, SupportExpiresAt: o.SupportExpiresAt, Tier: o.Tier, LicenseType: o.Type,
-			Status: o.Status, Notes: o.Notes, Customer: o.Contact, Devices: []string{}, SeatsUsed: len(o.Seats),
+			Order: o.Order, Row: p.sources[i].row, Product: p.catalog.Product(o.Product).Slug, Status: o.Status, Devices: []string{}, SeatsUsed: len(o.Seats),
 		}
 		if o.Status == domain.StatusActive {
 			shown[i].Status = (&domain.License{Terms: o.Terms}).Status(now)

@@ -1,22 +1,26 @@
 package importer
 
 import (
+	"cmp"
 	"errors"
+	"math"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/seatledger/seatledger/domain"
 	"github.com/seatledger/seatledger/http/internal/sheet"
+	"github.com/seatledger/seatledger/internal/terms"
 )
 
-// terms are all that a row says about a license, apart from its seats. They can be compared with ==.
-type terms struct {
+// rowLicense is all that a row says about a license, apart from its seats.
+type rowLicense struct {
 	domain.Order
 	status domain.Status
 }
 
 // set reads a cell that is not empty into its field. It passes over the fields of a seat, and those that name the license.
-func (p *plan) set(t *terms, f Field, text string, row sheet.Row) (err error) {
+func (p *plan) set(t *rowLicense, f Field, text string, row sheet.Row) (err error) {
 	switch f {
 	case emailField:
 		if text = strings.TrimPrefix(text, "mailto:"); domain.MatchEmail(text) != domain.MatchEmail(t.Contact.Email) {
@@ -28,18 +32,6 @@ func (p *plan) set(t *terms, f Field, text string, row sheet.Row) (err error) {
 		t.Contact.Name = strings.TrimSpace(p.cell(row, firstNameField) + " " + p.cell(row, lastNameField))
 	case companyField:
 		t.Contact.Company = text
-	case seatsField:
-		t.MaxSeats, err = parseSeats(text)
-	case expiryField:
-		t.ExpiresAt, err = p.dates[f].parse(text)
-	case supportField:
-		t.SupportExpiresAt, err = p.dates[f].parse(text)
-	case floatingField:
-		t.Floating, err = parseSwitch(text)
-	case deviceLockField:
-		t.DeviceLock, err = parseSwitch(text)
-	case fixedDevicesField:
-		t.FixedDevices, err = parseSwitch(text)
 	case statusField:
 		t.status, err = parseStatus(text)
 	case numberField:
@@ -50,16 +42,33 @@ func (p *plan) set(t *terms, f Field, text string, row sheet.Row) (err error) {
 		if text, err = parseIdentifier(text); domain.MatchKey(text) != domain.MatchKey(t.PurchaseCode) {
 			t.PurchaseCode = text
 		}
-	case tierField:
-		t.Tier = text
-	case typeField:
-		t.Type = text
-	case noteField:
-		t.Notes.Note = text
-	case userData1Field:
-		t.Notes.UserData1 = text
-	case userData2Field:
-		t.Notes.UserData2 = text
+	default:
+		if term, ok := termRows[f]; ok {
+			err = p.setTerm(term, term.Field(&t.Terms, &t.Notes), text)
+		}
+	}
+	return err
+}
+
+// setTerm reads a cell into the value that field points to.
+func (p *plan) setTerm(term terms.Row, field any, text string) (err error) {
+	switch field := field.(type) {
+	case *int:
+		if Field(term.Name) == seatsField {
+			*field, err = parseSeats(text)
+		} else {
+			*field, err = parseCount(text, cmp.Or(term.Max, math.MaxInt32))
+		}
+	case *bool:
+		*field, err = parseSwitch(text)
+	case *time.Time:
+		*field, err = p.dates[Field(term.Name)].parse(text)
+	case *string:
+		*field = text
+	case *[]string:
+		*field = parseList(text)
+	case *map[string]domain.Meter:
+		*field, err = parseMeters(text)
 	}
 	return err
 }

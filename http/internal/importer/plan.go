@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/seatledger/seatledger/commands"
 	"github.com/seatledger/seatledger/domain"
@@ -32,8 +33,8 @@ type plan struct {
 	// licenseAt holds indexes of orders, or -1 for a license whose first row is wrong.
 	licenseAt map[licenseKey]int
 	seatAt    map[seatKey]int
-	// claims hold the row of each value that only one license or seat can have.
-	claims map[claim]int
+	// firstRowWith holds the row of each value that only one license or seat can have.
+	firstRowWith map[uniqueValue]int
 }
 
 // source is where in the file an order comes from.
@@ -47,7 +48,7 @@ type licenseKey struct {
 	key     string
 }
 
-type claim struct {
+type uniqueValue struct {
 	field Field
 	value string
 }
@@ -72,7 +73,7 @@ func (p *plan) read(ctx context.Context, data []byte, order DateOrder) error {
 		return nil
 	}
 	p.learnDates(table.Rows, order)
-	p.products, p.licenseAt, p.seatAt, p.claims = map[string]domain.ProductNumber{}, map[licenseKey]int{}, map[seatKey]int{}, map[claim]int{}
+	p.products, p.licenseAt, p.seatAt, p.firstRowWith = map[string]domain.ProductNumber{}, map[licenseKey]int{}, map[seatKey]int{}, map[uniqueValue]int{}
 	p.orders = make([]commands.ImportOrder, 0, len(table.Rows))
 	for _, row := range table.Rows {
 		if err := ctx.Err(); err != nil {
@@ -83,14 +84,14 @@ func (p *plan) read(ctx context.Context, data []byte, order DateOrder) error {
 	for f, column := range p.dates {
 		p.columns[p.at[f]].Note = orderNames[column.used]
 	}
-	p.licenseAt, p.seatAt, p.claims = nil, nil, nil // not needed during the long write
+	p.licenseAt, p.seatAt, p.firstRowWith = nil, nil, nil // not needed during the long write
 	return nil
 }
 
 func (p *plan) learnDates(rows []sheet.Row, order DateOrder) {
 	p.dates = map[Field]*dateColumn{}
-	for _, f := range []Field{expiryField, supportField} {
-		if p.has(f) {
+	for f, term := range termRows {
+		if _, isDate := term.Kind().(*time.Time); isDate && p.has(f) {
 			p.dates[f] = newDateColumn(order, p.ask.dateOrder)
 			for _, row := range rows {
 				p.dates[f].learn(p.cell(row, f))
@@ -181,7 +182,7 @@ func (p *plan) productOf(row sheet.Row) domain.ProductNumber {
 
 // addLicense returns the index of a new order, or -1 if the row is wrong.
 func (p *plan) addLicense(row sheet.Row, key string, product domain.ProductNumber) int {
-	t, before := terms{domain.Order{Key: key, Product: product, Terms: domain.DefaultTerms()}, domain.StatusActive}, p.problems.count
+	t, before := rowLicense{domain.Order{Key: key, Product: product, Terms: domain.DefaultTerms()}, domain.StatusActive}, p.problems.count
 	for _, column := range p.columns {
 		if text := p.cell(row, column.Field); text != "" {
 			if err := p.set(&t, column.Field, text, row); err != nil {
@@ -190,9 +191,9 @@ func (p *plan) addLicense(row sheet.Row, key string, product domain.ProductNumbe
 		}
 	}
 	if t.Number != 0 {
-		p.claim(row.Line, numberField, strconv.FormatInt(int64(t.Number), 10))
+		p.checkUnique(row.Line, numberField, strconv.FormatInt(int64(t.Number), 10))
 	}
-	p.claim(row.Line, codeField, domain.MatchKey(t.PurchaseCode))
+	p.checkUnique(row.Line, codeField, domain.MatchKey(t.PurchaseCode))
 	if p.problems.count > before {
 		return -1
 	}
@@ -203,7 +204,7 @@ func (p *plan) addLicense(row sheet.Row, key string, product domain.ProductNumbe
 
 // checkAgrees lets a further row of a license repeat its terms or leave them blank.
 func (p *plan) checkAgrees(license int, row sheet.Row) {
-	first := terms{p.orders[license].Order, p.orders[license].Status}
+	first := rowLicense{p.orders[license].Order, p.orders[license].Status}
 	for _, column := range p.columns {
 		text, t := p.cell(row, column.Field), first
 		if text == "" {
@@ -217,17 +218,17 @@ func (p *plan) checkAgrees(license int, row sheet.Row) {
 	}
 }
 
-// claim reports whether no earlier row has the value.
-func (p *plan) claim(row int, f Field, value string) bool {
+// checkUnique reports whether no earlier row has the value.
+func (p *plan) checkUnique(row int, f Field, value string) bool {
 	if value == "" {
 		return true
 	}
-	earlier, taken := p.claims[claim{f, value}]
+	earlier, taken := p.firstRowWith[uniqueValue{f, value}]
 	if taken {
 		p.problems.add(row, p.header(f), "%s %s is also in row %d", f.Label(), quote(value), earlier)
 		return false
 	}
-	p.claims[claim{f, value}] = row
+	p.firstRowWith[uniqueValue{f, value}] = row
 	return true
 }
 
@@ -237,17 +238,20 @@ func (p *plan) rejectCell(row sheet.Row, f Field, err error) {
 
 // Label is the field's name in a sentence.
 func (f Field) Label() string {
-	short := map[Field]string{expiryField: "expiry", supportField: "end of support", seatsField: "seats"}
-	return cmp.Or(short[f], strings.ReplaceAll(string(f), "_", " "))
+	return cmp.Or(termRows[f].InImport, strings.ReplaceAll(string(f), "_", " "))
 }
 
-// locate finds the row and column of a rule's objection.
+// locate finds the row and column of an order that the domain refused.
 func (p *plan) locate(r *commands.ImportRefusal) Problem {
 	f, from := Field(strings.TrimPrefix(r.Err.Field, "customer.")), origin{row: p.sources[r.Order].row}
 	if r.Seat >= 0 {
 		from = p.sources[r.Order].seats[r.Seat]
 	}
 	cause := r.Err.Problem
+	if column, part, nested := strings.Cut(string(f), "."); nested {
+		// The fault is in a part of the cell, as in "meters.renders.period".
+		f, cause = Field(column), "has "+part+", which "+cause
+	}
 	if slices.Contains([]Field{keyField, codeField}, f) {
 		order := &p.orders[r.Order]
 		cause = quote(map[Field]string{keyField: order.Key, codeField: order.PurchaseCode}[f]) + " " + cause

@@ -88,7 +88,7 @@ func (p *plan) addSeat(license int, seat commands.SeatOrder, from origin) {
 		p.problems.add(from.row, p.header(from.field), "key %s has more devices than seats, of which it has %d", quote(order.Key), order.MaxSeats)
 	case len(order.Seats) >= commands.MaxBulk:
 		p.problems.add(from.row, p.header(from.field), "a license can bring %d devices at most", commands.MaxBulk)
-	case p.claim(from.row, tokenField, seat.Token):
+	case p.checkUnique(from.row, tokenField, seat.Token):
 		p.seatAt[key] = len(order.Seats)
 		order.Seats, source.seats = append(order.Seats, seat), append(source.seats, from)
 	}

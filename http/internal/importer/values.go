@@ -2,11 +2,14 @@ package importer
 
 import (
 	"errors"
+	"fmt"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/seatledger/seatledger/domain"
+	"github.com/seatledger/seatledger/internal/terms"
 )
 
 // The errors of this file and of dates.go complete a sentence that starts with a field and its value.
@@ -32,7 +35,7 @@ func parseIdentifier(text string) (string, error) {
 var (
 	noFraction = regexp.MustCompile(`[.,]00?$`)
 	grouped    = regexp.MustCompile(`^[1-9]\d{0,2}([.,'’ \x{202f}]\d{3})+$`)
-	// unclear is one, with three decimals, as much as a thousand.
+	// unclear matches a number such as 1.000, which could be one or a thousand.
 	unclear = regexp.MustCompile(`^\d{1,3}[.,]000$`)
 )
 
@@ -54,6 +57,10 @@ func parseSeats(text string) (int, error) {
 	if strings.EqualFold(text, "unlimited") || text == "∞" {
 		return domain.MaxSeats, nil
 	}
+	return parseCount(text, domain.MaxSeats)
+}
+
+func parseCount(text string, most int64) (int, error) {
 	// 1.23E+03 may have been rounded, but a number that shows every digit has not.
 	if n, err := strconv.ParseFloat(text, 64); err == nil && scientific.MatchString(text) {
 		whole := strconv.FormatFloat(n, 'f', -1, 64)
@@ -61,7 +68,7 @@ func parseSeats(text string) (int, error) {
 			text = whole
 		}
 	}
-	n, err := parseWhole(text, 0, domain.MaxSeats)
+	n, err := parseWhole(text, 0, most)
 	return int(n), err
 }
 
@@ -74,6 +81,29 @@ func parseSwitch(text string) (bool, error) {
 		return false, nil
 	}
 	return false, errors.New("must be yes or no")
+}
+
+// parseList sorts the items and drops repeats, so that two rows of one license agree in any order.
+func parseList(text string) []string {
+	if strings.EqualFold(text, "none") {
+		return nil
+	}
+	return slices.Compact(slices.Sorted(slices.Values(terms.SplitList(text))))
+}
+
+// parseMeters reads a list of meters, each as the flag --meter takes it.
+func parseMeters(text string) (map[string]domain.Meter, error) {
+	items := terms.SplitList(text)
+	if strings.EqualFold(text, "none") || len(items) == 0 {
+		return nil, nil
+	}
+	meters := map[string]domain.Meter{}
+	for _, item := range items {
+		if err := terms.AddMeter(meters, item); err != nil {
+			return nil, fmt.Errorf("cannot be read at %s: %w", quote(item), err)
+		}
+	}
+	return meters, nil
 }
 
 // parseStatus leaves out "inactive" and "cancelled", which mean a working license at some services and a dead one at others.

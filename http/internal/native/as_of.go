@@ -47,10 +47,9 @@ func (a *api) getLicense(r *request) (any, error) {
 		return nil, err
 	}
 	v, err := a.read.LicenseAsOf(r.ctx, r.account.Tenant, r.licenseRef(), m)
-	return struct {
-		licenseJSON
-		AsOf momentJSON `json:"as_of"`
-	}{r.showLicense(&v), momentJSON(m)}, err
+	shown := r.showLicense(&v)
+	shown.Add("as_of", momentJSON(m))
+	return shown, err
 }
 
 // scope reads a license's id and a product's slug, either of which may be empty.

@@ -5,41 +5,10 @@ import (
 
 	"github.com/seatledger/seatledger/domain"
 	"github.com/seatledger/seatledger/http/internal/wire"
+	"github.com/seatledger/seatledger/internal/terms"
 )
 
 // The fields tagged omitempty are those that an analyst does not get.
-
-type licenseJSON struct {
-	ID               string                `json:"id"`
-	Number           domain.LicenseNumber  `json:"number"`
-	Key              string                `json:"key,omitempty"`
-	PurchaseCode     string                `json:"purchase_code,omitempty"`
-	Product          string                `json:"product"`
-	Status           domain.Status         `json:"status"`
-	Suspensions      []domain.Cause        `json:"suspensions"`
-	MaxSeats         int                   `json:"max_seats"`
-	SeatsUsed        int                   `json:"seats_used"`
-	Seats            []seatJSON            `json:"seats"`
-	Floating         bool                  `json:"floating"`
-	DeviceLock       bool                  `json:"device_lock"`
-	FixedDevices     bool                  `json:"fixed_devices"`
-	ExpiresAt        *time.Time            `json:"expires_at"`
-	TermDays         int                   `json:"term_days"`
-	StartedAt        *time.Time            `json:"started_at"`
-	GraceDays        int                   `json:"grace_days"`
-	InGrace          bool                  `json:"in_grace"`
-	Trial            bool                  `json:"trial"`
-	Entitlements     []string              `json:"entitlements"`
-	OwnEntitlements  []string              `json:"own_entitlements"`
-	Meters           map[string]wire.Meter `json:"meters"`
-	SupportExpiresAt *time.Time            `json:"support_expires_at"`
-	Tier             *string               `json:"tier"`
-	LicenseType      *string               `json:"license_type"`
-	Customer         *customerJSON         `json:"customer"`
-	domain.Notes
-	CreatedAt time.Time `json:"created_at"`
-	UpdatedAt time.Time `json:"updated_at"`
-}
 
 type seatJSON struct {
 	Number       domain.SeatNumber   `json:"number"`
@@ -61,22 +30,52 @@ type customerJSON struct {
 	ErasedAt  *time.Time `json:"erased_at"`
 }
 
-func (r *request) showLicense(v *domain.View) licenseJSON {
+func (r *request) showLicense(v *domain.View) wire.Object {
 	l := &v.License
-	shown := licenseJSON{
-		ID: l.ID, Number: l.Number, Product: v.Product.Slug, Status: v.Status(), Suspensions: append([]domain.Cause{}, l.Suspensions...),
-		MaxSeats: l.MaxSeats, SeatsUsed: l.SeatsUsed, Seats: showAll(v.Seats, r.showSeat),
-		Floating: l.Floating, DeviceLock: l.DeviceLock, FixedDevices: l.FixedDevices,
-		ExpiresAt: wire.OrNull(l.ExpiresAt), SupportExpiresAt: wire.OrNull(l.SupportExpiresAt),
-		TermDays: l.TermDays, StartedAt: wire.OrNull(l.StartedAt), GraceDays: l.GraceDays, InGrace: l.InGrace(v.At), Trial: l.Trial,
-		Entitlements: v.Entitlements(), OwnEntitlements: append([]string{}, l.Entitlements...), Meters: wire.Meters(v),
-		Tier: wire.OrNull(l.Tier), LicenseType: wire.OrNull(l.Type), CreatedAt: l.IssuedAt, UpdatedAt: l.UpdatedAt,
-	}
-	if l.Customer != 0 {
-		shown.Customer = new(r.showCustomer(&v.Customer))
-	}
+	var shown wire.Object
+	shown.Add("id", l.ID)
+	shown.Add("number", l.Number)
 	if r.personal() {
-		shown.Key, shown.PurchaseCode, shown.Notes = l.Key, l.PurchaseCode, l.Notes
+		wire.AddUnlessZero(&shown, "key", l.Key)
+		wire.AddUnlessZero(&shown, "purchase_code", l.PurchaseCode)
+	}
+	shown.Add("product", v.Product.Slug)
+	shown.Add("status", v.Status())
+	shown.Add("suspensions", append([]domain.Cause{}, l.Suspensions...))
+	for _, term := range showTerms(&l.Terms) {
+		shown = append(shown, r.withState(term, v)...)
+	}
+	var customer *customerJSON
+	if l.Customer != 0 {
+		customer = new(r.showCustomer(&v.Customer))
+	}
+	shown.Add("customer", customer)
+	for _, row := range terms.Notes {
+		if note, set := row.Value(nil, &l.Notes); set && r.personal() {
+			shown.Add(row.Name, note)
+		}
+	}
+	shown.Add("created_at", l.IssuedAt)
+	shown.Add("updated_at", l.UpdatedAt)
+	return shown
+}
+
+// withState is a term together with the fields that say how the license stands against it.
+func (r *request) withState(term wire.Field, v *domain.View) wire.Object {
+	l, shown := &v.License, wire.Object{term}
+	switch term.Name {
+	case "max_seats":
+		shown.Add("seats_used", l.SeatsUsed)
+		shown.Add("seats", showAll(v.Seats, r.showSeat))
+	case "term_days":
+		shown.Add("started_at", wire.OrNull(l.StartedAt))
+	case "grace_days":
+		shown.Add("in_grace", l.InGrace(v.At))
+	case "entitlements":
+		shown[0].Value = v.Entitlements()
+		shown.Add("own_entitlements", term.Value)
+	case "meters":
+		shown[0].Value = wire.Meters(v)
 	}
 	return shown
 }

@@ -6,11 +6,13 @@ import (
 
 	"github.com/seatledger/seatledger/commands"
 	"github.com/seatledger/seatledger/domain"
+	"github.com/seatledger/seatledger/http/internal/wire"
+	"github.com/seatledger/seatledger/internal/terms"
 	"github.com/seatledger/seatledger/projections"
 )
 
 type licensesJSON struct {
-	Licenses []licenseJSON         `json:"licenses"`
+	Licenses []wire.Object         `json:"licenses"`
 	Next     *domain.LicenseNumber `json:"next"`
 }
 
@@ -41,18 +43,19 @@ func (a *api) listLicenses(r *request) (any, error) {
 
 func (a *api) changeLicense(r *request) (any, error) {
 	var body struct {
-		licenseFields
+		Customer contactFields `json:"customer"`
 		domain.Remark
 	}
-	if err := r.decode(&body); err != nil {
+	given, err := r.decodeTerms(terms.All, &body)
+	if err != nil {
 		return nil, err
 	}
-	edit, err := body.edit()
+	edit, err := given.edit()
 	if err != nil {
 		return nil, err
 	}
 	return r.license(a.ledger.ChangeLicense(r.ctx, r.call, r.licenseRef(),
-		commands.LicenseEdit{Edit: edit, Contact: commands.ContactEdit(body.Customer), Why: body.Remark}))
+		commands.LicenseEdit{Edit: edit.Apply, Contact: commands.ContactEdit(body.Customer), Why: body.Remark}))
 }
 
 func (a *api) giveSeat(r *request) (any, error) {

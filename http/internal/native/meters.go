@@ -27,11 +27,7 @@ func (f *overageField) UnmarshalJSON(data []byte) error {
 	return nil
 }
 
-// readMeters returns nil if none were given. Those that are given replace all of a license's.
-func readMeters(given map[string]meterFields) (*map[string]domain.Meter, error) {
-	if given == nil {
-		return nil, nil
-	}
+func readMeters(given map[string]meterFields) (map[string]domain.Meter, error) {
 	meters := make(map[string]domain.Meter, len(given))
 	for name, m := range given {
 		if m.Limit == nil {
@@ -39,5 +35,5 @@ func readMeters(given map[string]meterFields) (*map[string]domain.Meter, error) 
 		}
 		meters[name] = domain.Meter{Limit: *m.Limit, Period: cmp.Or(m.Period, domain.Never), Overage: int64(m.Overage)}
 	}
-	return &meters, nil
+	return meters, nil
 }

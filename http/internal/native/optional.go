@@ -35,14 +35,10 @@ func (f limitField[N]) set(target **N) {
 	}
 }
 
-// parseEnd reads a date, a time or "never", which is the zero time. It returns nil if none was given.
-func parseEnd(field string, text *string) (*time.Time, error) {
-	if text == nil {
-		return nil, nil
+// parseEnd reads a date, a time or "never", which is the zero time.
+func parseEnd(field, text string) (time.Time, error) {
+	if strings.EqualFold(text, "never") {
+		return time.Time{}, nil
 	}
-	if strings.EqualFold(*text, "never") {
-		return &time.Time{}, nil
-	}
-	end, err := domain.ParseExpiry(field, *text)
-	return &end, err
+	return domain.ParseExpiry(field, text)
 }

@@ -66,8 +66,8 @@ components:
         field:
           type: string
           enum: [ignored, key, product, email, name, first_name, last_name, company, max_seats, expires_at, support_expires_at, floating,
-            device_lock, fixed_devices, status, number, purchase_code, tier, license_type, note, user_data1, user_data2, device, devices,
-            domain, domains, activation_token, user_name, computer_name]
+            device_lock, fixed_devices, term_days, grace_days, trial, entitlements, meters, status, number, purchase_code, tier, license_type,
+            note, user_data1, user_data2, device, devices, domain, domains, activation_token, user_name, computer_name]
         note:
           description: The order of its dates, or why it was passed over.
           type: string
@@ -100,6 +100,11 @@ components:
         device_lock: {type: boolean}
         fixed_devices: {type: boolean}
         expires_at: {type: string, format: date-time}
+        term_days: {type: integer}
+        grace_days: {type: integer}
+        trial: {type: boolean}
+        entitlements: {$ref: "#/components/schemas/Entitlements"}
+        meters: {type: object, additionalProperties: {$ref: "#/components/schemas/MeterTerms"}}
         support_expires_at: {type: string, format: date-time}
         tier: {type: string}
         license_type: {type: string}
