@@ -247,3 +247,9 @@ func TestAFailedUploadGivesUpItsTurn(t *testing.T) {
 	require.ErrorIs(t, err, lost)
 	v.imports("key\nA", 1, 0)
 }
+
+func TestTheEndOfAMarkdownBlockIsNoKey(t *testing.T) {
+	t.Parallel()
+	refused := newVendor(t, nil).Post("/imports", "```csv\nkey,seats\nA,2\n```\n").Expect(422)
+	assert.Contains(t, refused.Text("errors.0.cause"), "looks like a total or a remark")
+}

@@ -124,7 +124,8 @@ func (p *plan) addRow(row sheet.Row) {
 
 var (
 	totalLabel = regexp.MustCompile(`(?i)^(grand |sub)?(totals?|sum|summe|gesamt|count)(:.*| .*)?$`)
-	prose      = regexp.MustCompile(`^#|\p{Ll}{3}[:.,]? | \p{Ll}{3}`)
+	// prose matches a comment, a sentence, or the three backquotes that end a table copied from Markdown.
+	prose = regexp.MustCompile(`^#|^\x60{3}|\p{Ll}{3}[:.,]? | \p{Ll}{3}`)
 )
 
 // checkShape refuses a row that is no license, or whose cells are not under their headers.
