@@ -11,7 +11,7 @@ PLATFORMS ?= linux_amd64 linux_arm64 darwin_amd64 darwin_arm64
 BUILD = CGO_ENABLED=0 $(GO) build -ldflags '-X main.version=$(VERSION)'
 SHA256 = $(if $(shell command -v sha256sum),sha256sum,shasum -a 256)
 
-.PHONY: build install dist run test test-examples test-browser chaos bench clean
+.PHONY: build install dist run test test-query-modes test-examples test-browser chaos bench clean
 
 build:
 	$(BUILD) -o bin/seatledger ./cmd/seatledger
@@ -41,6 +41,10 @@ run: build
 
 test:
 	$(GO) test $(TESTFLAGS) ./...
+
+# Runs the HTTP tests again in each of the query modes that the manual offers for PgBouncer.
+test-query-modes:
+	set -e; for mode in cache_describe exec; do SEATLEDGER_TEST_QUERY_MODE=$$mode $(GO) test $(TESTFLAGS) ./http/...; done
 
 # Runs the example clients, which need python3, node, php, mono, curl and openssl. Go cannot see when they change, hence -count.
 test-examples:

@@ -213,7 +213,7 @@ func TestADumpAfterAnErasureHasNoTraceOfThePerson(t *testing.T) {
 	erased, err := f.Erase(ctx, call, customer, domain.Remark{Reason: "asked to be"})
 	require.NoError(t, err)
 	require.Zero(t, erased.Contact)
-	dump, err := exec.CommandContext(ctx, testdb.Tool(t, "pg_dump"), f.url).Output()
+	dump, err := exec.CommandContext(ctx, testdb.Tool(t, "pg_dump"), testdb.ForTools(f.url)).Output()
 	require.NoError(t, err)
 	require.NotContains(t, string(bytes.ToLower(dump)), "forgetme")
 	require.Contains(t, string(dump), "keepme@example.com")

@@ -15,6 +15,9 @@ func (s *State) CheckImported(o Order, status Status, devices []DeviceID) (exist
 		return exists, nil
 	}
 	o.PurchaseCode = cmp.Or(o.PurchaseCode, l.PurchaseCode)
+	if !l.StartedAt.IsZero() && o.TermDays > 0 { // first use has set the expiry
+		o.ExpiresAt = earlier(l.StartedAt.AddDate(0, 0, o.TermDays), o.ExpiresAt)
+	}
 	if _, err := s.IssueOnce(o); err != nil {
 		return true, err
 	}

@@ -2,7 +2,6 @@ package eventstore
 
 import (
 	"context"
-	"encoding/binary"
 	"fmt"
 
 	"github.com/jackc/pgx/v5"
@@ -50,9 +49,10 @@ func scanChunkBytes(ctx context.Context, q database.Querier, r Range, visit func
 	}
 	defer rows.Close()
 	next := r.After + 1
+	var position Position
+	columns := []any{(*int64)(&position), nil}
 	for ; rows.Next(); next++ {
-		position, err := rawPosition(rows)
-		if err != nil {
+		if err := rows.Scan(columns...); err != nil {
 			return err
 		}
 		if position != next {
@@ -69,16 +69,6 @@ func scanChunkBytes(ctx context.Context, q database.Querier, r Range, visit func
 		return &gapError{next}
 	}
 	return nil
-}
-
-// rawPosition reads a row's first column, without the cost of Scan where it can.
-func rawPosition(rows pgx.Rows) (Position, error) {
-	if rows.FieldDescriptions()[0].Format == pgx.BinaryFormatCode {
-		return Position(binary.BigEndian.Uint64(rows.RawValues()[0])), nil
-	}
-	var position int64
-	err := rows.Scan(&position, nil)
-	return Position(position), err
 }
 
 // Scan calls visit with each event in a range, in order. The event is good

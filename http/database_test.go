@@ -26,8 +26,7 @@ func TestTheDatabasesDefaultsChangeNoAnswer(t *testing.T) {
 			for _, setting := range oddDefaults {
 				testdb.Alter(t, url, "SET "+setting)
 			}
-			plain, _, _ := strings.Cut(url, "&default_query_exec_mode")
-			server := testkit.Start(t, testkit.Options{DatabaseURL: plain + "&default_query_exec_mode=" + mode, PrivateWebhooks: true})
+			server := testkit.Start(t, testkit.Options{DatabaseURL: testdb.ForTools(url) + "&default_query_exec_mode=" + mode, PrivateWebhooks: true})
 			tenant := server.NewTenant("acme", nil)
 			receiver := tenant.NewReceiver("license.issued")
 			tenant.Create("/products", testkit.JSON{"slug": "app"})

@@ -120,7 +120,7 @@ func TestPlainPgDump(t *testing.T) {
 	t.Parallel()
 	from, to, file := testdb.URL(t), testdb.URL(t), filepath.Join(t.TempDir(), "ledger.sql")
 	b := withOneLicense(testkit.NewPrivateBinary(t).With("SEATLEDGER_MASTER_KEY="+testdb.MasterKey, "SEATLEDGER_DATABASE_URL="+from))
-	for _, step := range [][]string{{"pg_dump", "--file", file, from}, {"psql", "-X", "--set=ON_ERROR_STOP=1", "--file", file, to}} {
+	for _, step := range [][]string{{"pg_dump", "--file", file, testdb.ForTools(from)}, {"psql", "-X", "--set=ON_ERROR_STOP=1", "--file", file, testdb.ForTools(to)}} {
 		outcome := b.Exec(testdb.Tool(t, step[0]), step[1:]...)
 		require.Zero(t, outcome.ExitCode, outcome.Stderr)
 	}
@@ -142,6 +142,6 @@ func TestTheDatabasesDefaultsDoNotSpoilABackup(t *testing.T) {
 	require.Zero(t, outcome.ExitCode, outcome.Stderr)
 	fresh := odd()
 	fresh.Output("restore", file)
-	expectRestored(t, fresh)
 	assert.Contains(t, fresh.Output("license", "show", "KEPT-KEY-1"), "Zoë 李")
+	expectRestored(t, fresh)
 }

@@ -32,6 +32,15 @@ B,0,,no,None,none
 	v.imports(file, 0, 2)
 }
 
+func TestAFileWhoseSeatsStartATermCanBeRunAgain(t *testing.T) {
+	t.Parallel()
+	v := newVendor(t, nil)
+	const file = "key,term_days,device,expires_at\nA,30,pc,\nB,30,pc,2099-01-01\n"
+	v.imports(file, 2, 0)
+	assert.NotNil(t, v.license("A").Value("started_at"))
+	v.imports(file, 0, 2)
+}
+
 func TestAWrongTermNamesItsColumn(t *testing.T) {
 	t.Parallel()
 	v := newVendor(t, nil)

@@ -125,3 +125,13 @@ func TestRotationAndRevocationReachEveryServer(t *testing.T) {
 	rotated := ends(v.keys, func() testkit.Response { return v.admin.Post(credential+"/rotate", nil) })
 	ends(testkit.Kiwicodes{APIKey: rotated.Text("api_key"), Secret: rotated.Text("secret")}, func() testkit.Response { return v.admin.Delete(credential) })
 }
+
+func TestASignatureEndsWithItsSecret(t *testing.T) {
+	t.Parallel()
+	v := newVendor(t, nil)
+	credential := fmt.Sprint("/credentials/", v.admin.Get("/credentials").Text("credentials.1.id"))
+	sameHeaders := app{v.keys.On(v.server.Client)}
+	sameHeaders.check("KEY-1", "pc-1").Expect(200)
+	v.admin.Post(credential+"/rotate", object{"api_key": v.keys.APIKey}).Expect(200)
+	fails(sameHeaders.check("KEY-1", "pc-1"), 401, "The signature does not match.")
+}

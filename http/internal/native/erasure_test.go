@@ -87,7 +87,7 @@ func TestErasureLeavesNoTraceFromAnyProtocol(t *testing.T) {
 	has(v.Get(customer), 200, object{"licenses": 4})
 
 	dump := func() string {
-		out, err := exec.CommandContext(t.Context(), testdb.Tool(t, "pg_dump"), "--data-only", v.server.Options.DatabaseURL).Output()
+		out, err := exec.CommandContext(t.Context(), testdb.Tool(t, "pg_dump"), "--data-only", testdb.ForTools(v.server.Options.DatabaseURL)).Output()
 		require.NoError(t, err)
 		return strings.ToLower(string(out))
 	}

@@ -165,7 +165,7 @@ func replayStatus(ctx context.Context, v testkit.Tenant, statuses chan<- int) {
 
 func TestACancelledReplayFreesItsSlot(t *testing.T) {
 	t.Parallel()
-	const slots = 3
+	const slots = 2 // all that one tenant can hold
 	m := newMorning(t)
 	waiting, release := m.stall()
 	statuses := make(chan int, 2*slots)
@@ -182,7 +182,7 @@ func TestACancelledReplayFreesItsSlot(t *testing.T) {
 	eventually(t, func() bool { return waiting() == 0 && len(statuses) == slots })
 	fill(t.Context())
 	release()
-	for _, want := range []int{0, 0, 0, 200, 200, 200} {
+	for _, want := range []int{0, 0, 200, 200} {
 		require.Equal(t, want, <-statuses)
 	}
 }

@@ -103,3 +103,9 @@ func Alter(t testing.TB, url, clause string) {
 	Exec(t, server.URL(), "ALTER DATABASE "+config.Database+" "+clause)
 	Exec(t, server.URL(), `SELECT pg_terminate_backend(pid, 10000) FROM pg_stat_activity WHERE datname = $1`, config.Database)
 }
+
+// ForTools is a URL without the query mode, which PostgreSQL's own programs would refuse.
+func ForTools(url string) string {
+	url, _, _ = strings.Cut(url, "&default_query_exec_mode=")
+	return url
+}

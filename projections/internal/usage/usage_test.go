@@ -1,6 +1,7 @@
 package usage
 
 import (
+	"errors"
 	"testing"
 	"time"
 
@@ -66,4 +67,36 @@ func TestALicenseWithNoRowStopsTheBatch(t *testing.T) {
 	b := NewBatch(1, map[domain.LicenseNumber]domain.ProductNumber{})
 	b.Add(domain.Event{Stream: domain.LicenseNumber(33).Stream(), Data: history[2]}, &eventstore.Event{At: noon})
 	require.ErrorContains(t, b.FindProducts(t.Context(), testdb.Open(t, testdb.URL(t)).Bulk), "run seatledger rebuild")
+}
+
+// BenchmarkHeartbeats shows what [Memory] saves: each batch has a heartbeat from every device of a fleet.
+func BenchmarkHeartbeats(b *testing.B) {
+	const fleet = 20_000
+	url := testdb.URL(b)
+	db := testdb.Open(b, url)
+	testdb.Exec(b, url, `
+		INSERT INTO licenses (tenant, number, product, id, match_key, match_code, standing, max_seats, seats_used, trial, state)
+		SELECT 1, n, 1, n, n, n, 'active', 1, 1, false, '{}' FROM generate_series(1, $1::integer) n`, fleet)
+	conn := stdlib.OpenDBFromPool(db.Bulk)
+	defer func() { _ = conn.Close() }()
+	for name, remember := range map[string]bool{"remembering": true, "forgetting": false} {
+		b.Run(name, func(b *testing.B) {
+			var memory Memory
+			for r := (eventstore.Range{Tenant: 1, To: fleet}); b.Loop(); r.After, r.To = r.To, r.To+fleet {
+				known := memory.Take(r)
+				batch := NewBatch(1, known.Products)
+				for n := range domain.LicenseNumber(fleet) {
+					batch.Add(domain.Event{Stream: (n + 1).Stream(), Data: history[2]}, &eventstore.Event{At: noon})
+				}
+				require.NoError(b, batch.FindProducts(b.Context(), db.Bulk))
+				if remember {
+					known.DropWritten(batch)
+					memory.Keep(r, known)
+				}
+				tx, err := conn.BeginTx(b.Context(), nil)
+				require.NoError(b, err)
+				require.NoError(b, errors.Join(batch.Write(b.Context(), tx), tx.Commit()))
+			}
+		})
+	}
 }
