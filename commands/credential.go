@@ -15,7 +15,7 @@ import (
 type Secrets struct {
 	// Token is a native token.
 	Token string
-	// APIKey is a Kiwicodes, Kodester or Chiave key.
+	// APIKey is a Kiwicodes, Kodester or Chiave key, or a restricted key to Stripe's API.
 	APIKey string
 	// Secret is a Kiwicodes, iPEK, Licentra or Stripe secret.
 	Secret   string
@@ -53,6 +53,9 @@ func (s Secrets) validate(kind domain.Protocol) error {
 	if kind == domain.Kiwicodes && strings.Contains(s.APIKey, `"`) {
 		return domain.Invalidf("api_key", "contains a quotation mark, which the Authorization header cannot carry")
 	}
+	if kind == domain.Stripe && s.APIKey != "" && !strings.HasPrefix(s.APIKey, "rk_") {
+		return domain.Invalidf("api_key", "must be a restricted key (rk_…) that may only read Checkout Sessions")
+	}
 	for _, key := range protocols.Lookup(kind).Credential.Keys {
 		switch value := *given[key.Field]; {
 		case key.Field == protocols.Token && value != "" && len(value) < minBearerLength:
@@ -80,6 +83,9 @@ func mintKeys(kind domain.Protocol, given Secrets) (kept domain.Keys, shown Secr
 		case protocols.Readable:
 			kept.Secret = value
 		}
+	}
+	if kind == domain.Stripe {
+		kept.ProviderKey = given.APIKey
 	}
 	return kept, shown
 }
@@ -117,6 +123,10 @@ func (l *Ledger) RotateCredential(ctx context.Context, call Call, id string, giv
 	known := catalog.CredentialByID(id)
 	if known == nil {
 		return NewCredential{}, domain.Missing("credential")
+	}
+	// Stripe issues its two keys apart, so either can be replaced alone.
+	if known.Kind == domain.Stripe && given.Secret+given.APIKey != "" {
+		given.Secret, given.APIKey = cmp.Or(given.Secret, known.Keys.Secret), cmp.Or(given.APIKey, known.Keys.ProviderKey)
 	}
 	if err := given.validate(known.Kind); err != nil {
 		return NewCredential{}, err

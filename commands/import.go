@@ -169,8 +169,17 @@ func (cmd *commandContext) importOne(item *importItem, keep func([]domain.Event,
 			return item.blame(n, err)
 		}
 	}
+	if err := keep(cmd.link(license.Number, item.Subscription)); err != nil {
+		return item.blame(-1, err)
+	}
+	license, _ = cmd.Licenses.Get(license.Number)
 	if err := keep(license.TakeStatus(item.Status, cmd.Seats(license.Number), cmd.now)); err != nil {
 		return item.blame(-1, err)
+	}
+	// With the near expiry on record, the sweeper sends no reminder: an import mails nobody.
+	license, _ = cmd.Licenses.Get(license.Number)
+	if err := keep(license.Warn(cmd.now), nil); err != nil {
+		return err
 	}
 	count.Created++
 	return nil

@@ -22,6 +22,10 @@ func prepare(o *domain.Order, want *projections.Want) {
 		want.Licenses = append(want.Licenses, projections.LicenseWant{Ref: ref, With: projections.WithCustomer})
 	}
 	wantLicense(domain.LicenseRef{Key: o.Key})
+	want.NewKeys = append(want.NewKeys, o.Key)
+	if o.Subscription != "" {
+		want.Payments = append(want.Payments, o.Subscription)
+	}
 	if o.Number != 0 {
 		wantLicense(domain.LicenseRef{Number: o.Number})
 	}
@@ -44,7 +48,8 @@ func (cmd *commandContext) issue(o domain.Order, seats []SeatOrder) (domain.View
 			return domain.View{}, err
 		}
 	}
-	return cmd.view(l.Number), nil
+	err := cmd.emit(cmd.link(l.Number, o.Subscription))
+	return cmd.view(l.Number), err
 }
 
 // Issuance describes licenses to issue.
@@ -74,7 +79,14 @@ func (l *Ledger) IssueMany(ctx context.Context, call Call, i Issuance, count int
 	if err != nil {
 		return nil, err
 	}
-	return run(ctx, l, call, want, func(cmd *commandContext) ([]domain.View, error) { return cmd.issueFree(i, orders, count) })
+	return run(ctx, l, call, want, func(cmd *commandContext) ([]domain.View, error) {
+		if plan := cmd.Catalog.PricePlan(i.PricePlan); plan != nil {
+			if err := plan.CheckOffered(i.Product); err != nil {
+				return nil, err
+			}
+		}
+		return cmd.issueFree(i, orders, count)
+	})
 }
 
 // issueFree carries out count of the orders, passing over those whose generated key is taken.
@@ -86,6 +98,9 @@ func (cmd *commandContext) issueFree(i Issuance, orders []domain.Order, count in
 		}
 		if i.Days != 0 {
 			o.ExpiresAt = domain.ExpiryInDays(i.Days, cmd.now)
+		}
+		if o.Test {
+			o.Terms = o.ForTest(cmd.now)
 		}
 		v, err := cmd.issue(o, i.Seats)
 		views = append(views, v)
@@ -103,6 +118,8 @@ func (l *Ledger) draftOrders(ctx context.Context, call Call, i Issuance, count i
 		return nil, want, domain.Invalidf("count", "must be between 1 and %d", MaxBulk)
 	case count > 1 && (i.Key != "" || i.PurchaseCode != "" || i.Number != 0 || len(i.Seats) > 0):
 		return nil, want, domain.Invalidf("count", "must be 1 when a key, purchase code, number or seat is given")
+	case count > 1 && i.Subscription != "":
+		return nil, want, domain.Invalidf("count", "must be 1 when a subscription is given")
 	case i.Days < 0 || i.Days > domain.MaxDays:
 		return nil, want, domain.Invalidf("days", "must be between 0 and %d", domain.MaxDays)
 	}

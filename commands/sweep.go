@@ -70,13 +70,13 @@ func (l *Ledger) settle(ctx context.Context, tenant projections.TenantID, licens
 	for chunk := range slices.Chunk(licenses, sweepChunk) {
 		var want projections.Want
 		for _, n := range chunk {
-			want.Licenses = append(want.Licenses, Target{Ref: domain.LicenseRef{Number: n}})
+			want.Licenses = append(want.Licenses, Target{Ref: domain.LicenseRef{Number: n}, With: projections.WithCustomer | projections.WithPayments})
 		}
 		if _, err := run(ctx, l, systemCall(tenant), want, func(cmd *commandContext) (none struct{}, err error) {
 			for i := 0; err == nil && i < len(chunk); i++ {
 				var license *domain.License
 				if license, err = cmd.settled(chunk[i]); err == nil {
-					err = cmd.emit(license.Warn(cmd.now), nil)
+					err = cmd.emit(cmd.WarnAndRemind(license, cmd.now), nil)
 				}
 			}
 			return none, err

@@ -31,17 +31,23 @@ func (l *Ledger) CreateTenant(ctx context.Context, call Call, tenant domain.Tena
 		if err == nil {
 			err = cmd.emit(cmd.Catalog.CreateCredential("First owner token", domain.Grant{ID: newID(), Kind: domain.Native, Role: domain.Owner}, keys))
 		}
+		if err == nil {
+			err = cmd.emit(cmd.Catalog.ChangeHelpdesk(tenant.Support))
+		}
 		return NewTenant{call.Tenant, cmd.Catalog.Tenant, shown.Token}, err
 	})
 }
 
-// ChangeTenant lets edit change a copy of the tenant, and keeps its name and settings.
+// ChangeTenant lets edit change a copy of the tenant, and keeps its name, settings and helpdesk.
 func (l *Ledger) ChangeTenant(ctx context.Context, call Call, edit func(*domain.Tenant, *domain.Catalog) error) (*domain.Catalog, error) {
 	return run(ctx, l, call, projections.Want{}, func(cmd *commandContext) (*domain.Catalog, error) {
 		tenant := cmd.Catalog.Tenant
 		err := edit(&tenant, cmd.Catalog)
 		if err == nil {
 			err = cmd.emit(cmd.Catalog.ChangeTenant(tenant.Name, tenant.TenantSettings))
+		}
+		if err == nil {
+			err = cmd.emit(cmd.Catalog.ChangeHelpdesk(tenant.Support))
 		}
 		return cmd.Catalog, err
 	})

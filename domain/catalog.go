@@ -24,6 +24,7 @@ func (s *State) editCatalog() *Catalog {
 	c := *s.Catalog
 	c.Products, c.Credentials = slices.Clone(c.Products), slices.Clone(c.Credentials)
 	c.Tenant.Members, c.Tenant.Webhooks = slices.Clone(c.Tenant.Members), slices.Clone(c.Tenant.Webhooks)
+	c.Tenant.Plans = slices.Clone(c.Tenant.Plans)
 	s.Catalog = &c
 	return &c
 }

@@ -33,6 +33,8 @@ type Grant struct {
 	Manage bool `json:"manage,omitempty"`
 	// Product is the only one that an iPEK or Licentra credential serves. For Stripe it is the one sold when a checkout names none.
 	Product ProductNumber `json:"product,omitempty"`
+	// Test has a Stripe credential take purchases in test mode for real ones, as a staging tenant wants.
+	Test bool `json:"test,omitempty"`
 }
 
 // Keys are what proves a credential.
@@ -43,6 +45,8 @@ type Keys struct {
 	Secret string `json:"secret,omitempty"`
 	// TokenHash is the [HashToken] of a bearer token, which is not kept.
 	TokenHash string `json:"token_hash,omitempty"`
+	// ProviderKey is a restricted key to Stripe's API, with which to read what a checkout sold.
+	ProviderKey string `json:"provider_key,omitempty"`
 	// ServerPrivateKey and ClientPublicKey are iPEK's, in PEM.
 	ServerPrivateKey string `json:"server_private_key,omitempty"`
 	ClientPublicKey  string `json:"client_public_key,omitempty"`
@@ -149,6 +153,8 @@ func (c *Catalog) checkGrant(g Grant) error {
 		return Invalidf("role", "applies only to a credential of kind %s", kindsWhere(func(t *protocols.Traits) bool { return t.Credential.HasRole }))
 	case !kind.MayManage && g.Manage:
 		return Invalidf("manage", "applies only to a credential of kind %s", kindsWhere(func(t *protocols.Traits) bool { return t.Credential.MayManage }))
+	case g.Kind != Stripe && g.Test:
+		return Invalidf("test", "applies only to a credential of kind stripe")
 	case kind.Product == protocols.NoProduct && g.Product != 0:
 		return Invalidf("product", "does not apply to a credential of kind %s, which serves all products", g.Kind)
 	case g.Product != 0 && c.Product(g.Product) == nil:

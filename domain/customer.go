@@ -17,6 +17,9 @@ type Customer struct {
 	Licenses  int       `json:"licenses"`
 	CreatedAt time.Time `json:"created_at"`
 	ErasedAt  time.Time `json:"erased_at,omitzero"`
+	// LostKeyMails counts the times that their keys were mailed on request, in the hour from LostKeySince.
+	LostKeyMails int       `json:"lost_key_mails,omitempty"`
+	LostKeySince time.Time `json:"lost_key_since,omitzero"`
 }
 
 // Contact is a customer's personal data.

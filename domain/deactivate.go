@@ -12,6 +12,8 @@ const (
 	ByPortal     ReleaseCause = "portal"
 	LicenseEnded ReleaseCause = "license_ended"
 	ByErasure    ReleaseCause = "erasure"
+	// ByKeyReplacement frees the seats that a leaked key may have taken.
+	ByKeyReplacement ReleaseCause = "key_replaced"
 )
 
 // SeatDeactivated frees a seat.

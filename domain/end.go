@@ -2,7 +2,7 @@ package domain
 
 import "time"
 
-// LicenseRevoked ends a license for good.
+// LicenseRevoked ends a license.
 type LicenseRevoked struct {
 	Personal Remark `json:"-"`
 }
@@ -55,14 +55,18 @@ func (l *License) end(status Status, ended Payload, why Remark, seats []Device) 
 }
 
 func (*LicenseRevoked) apply(s *State, stream Stream, at time.Time) error {
-	return s.editLicense(stream, at, func(l *License) { l.Ended, l.Suspensions = StatusRevoked, nil })
+	return s.editLicense(stream, at, endAs(StatusRevoked))
 }
 
 func (*LicenseRefunded) apply(s *State, stream Stream, at time.Time) error {
-	return s.editLicense(stream, at, func(l *License) { l.Ended, l.Suspensions = StatusRefunded, nil })
+	return s.editLicense(stream, at, endAs(StatusRefunded))
 }
 
 func (*LicenseDeleted) apply(s *State, stream Stream, at time.Time) error {
 	s.Counters.Licenses--
-	return s.editLicense(stream, at, func(l *License) { l.Ended, l.Suspensions = StatusDeleted, nil })
+	return s.editLicense(stream, at, endAs(StatusDeleted))
+}
+
+func endAs(status Status) func(*License) {
+	return func(l *License) { l.Ended, l.Suspensions, l.SuspendAt = status, nil, time.Time{} }
 }

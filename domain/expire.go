@@ -21,8 +21,16 @@ var (
 	_ = define[LicenseExpired]("license.expired")
 )
 
-// NextNotice is the time after which [License.Warn] or [License.notices] has something to say, or zero.
+// NextNotice is the time after which [License.Warn] or [State.Settle] has something to say about the license itself, or zero.
 func (l *License) NextNotice() time.Time {
+	next := l.nextExpiryNotice()
+	if next.IsZero() {
+		return l.SuspendAt
+	}
+	return earlier(next, l.SuspendAt)
+}
+
+func (l *License) nextExpiryNotice() time.Time {
 	switch {
 	case l.Ended != "" || l.ExpiryNoted || l.ExpiresAt.IsZero():
 		return time.Time{}
@@ -32,9 +40,9 @@ func (l *License) NextNotice() time.Time {
 	return l.GoodUntil()
 }
 
-// Warn notes that the expiry is near, once for each expiry. It decides nothing, so only the sweeper calls it.
+// Warn notes that the expiry is near, once for each expiry. It decides nothing, so no read waits for it.
 func (l *License) Warn(now time.Time) []Event {
-	if next := l.NextNotice(); l.Warned || next.IsZero() || !now.After(next) || l.expired(now) {
+	if next := l.nextExpiryNotice(); l.Warned || next.IsZero() || !now.After(next) || l.expired(now) {
 		return nil
 	}
 	return l.event(&LicenseExpiring{l.ExpiresAt})

@@ -24,6 +24,9 @@ func (s *State) CheckImported(o Order, status Status, devices []DeviceID) (exist
 	if MatchKey(o.PurchaseCode) != MatchKey(l.PurchaseCode) {
 		return true, conflictf("key", "already belongs to a license with another purchase code")
 	}
+	if o.Subscription != "" && o.Subscription != l.Subscription {
+		return true, conflictf("key", "already belongs to a license that does not follow this subscription, and an import changes no license")
+	}
 	if finality[status] > finality[l.Ended] {
 		return true, conflictf("key", "already belongs to a license that is not %s, and an import changes no license", status)
 	}

@@ -17,7 +17,15 @@ type Order struct {
 	Notes       Notes
 	Contact     Contact
 	SelfService bool
-
+	// PricePlan is the plan that Terms were copied from, for Quantity units. 0 units are one.
+	PricePlan PlanNumber
+	Quantity  int
+	// Subscription is the id of a subscription for the license to follow.
+	Subscription string
+	// Customer stands in for Contact, if the buyer is on record already.
+	Customer CustomerNumber
+	// Test marks a purchase with a test card.
+	Test bool
 	// ID is the license's id, and CustomerID the customer's if they turn out to be new.
 	ID, CustomerID string
 }
@@ -28,8 +36,11 @@ type LicenseIssued struct {
 	Product  ProductNumber  `json:"product"`
 	Customer CustomerNumber `json:"customer,omitempty"`
 	Terms
-	SelfService bool  `json:"self_service,omitempty"`
-	Personal    Notes `json:"-"`
+	SelfService bool       `json:"self_service,omitempty"`
+	Plan        PlanNumber `json:"plan,omitempty"`
+	Quantity    int        `json:"quantity,omitempty"`
+	Test        bool       `json:"test,omitempty"`
+	Personal    Notes      `json:"-"`
 	Secret      struct {
 		Key          string `json:"key"`
 		PurchaseCode string `json:"purchase_code"`
@@ -47,7 +58,7 @@ func (o Order) Tidy() (Order, error) {
 	return o, cmp.Or(
 		CheckKey("key", o.Key), CheckName("key", o.Key),
 		CheckKey("purchase_code", o.PurchaseCode), CheckName("purchase_code", o.PurchaseCode),
-		checkRange("number", o.Number, 0, MaxNumber), badTerms, o.Notes.validate(), err,
+		checkRange("number", o.Number, 0, MaxNumber), badTerms, o.Notes.validate(), checkSubscription(o.Subscription), err,
 	)
 }
 
@@ -61,18 +72,24 @@ func (s *State) Issue(o Order) ([]Event, error) {
 	if err = cmp.Or(err, s.checkRoomFor(o)); err != nil {
 		return nil, err
 	}
-	if !o.Trial {
+	if !o.Trial && !o.Test {
 		o.GraceDays = cmp.Or(o.GraceDays, s.Catalog.Product(o.Product).GraceDays)
 	}
 	var customer Customer
 	var events []Event
-	if o.Contact != (Contact{}) {
+	if o.Customer != 0 {
+		customer, _ = s.Customers.Get(o.Customer)
+		o.Contact = customer.Contact
+	} else if o.Contact != (Contact{}) {
 		if customer, events, err = s.customerFor(o.Contact, o.CustomerID); err != nil {
 			return nil, err
 		}
 	}
 	l := License{Number: cmp.Or(o.Number, s.Counters.LastLicense+1), Customer: customer.Number}
-	issued := &LicenseIssued{ID: o.ID, Product: o.Product, Customer: customer.Number, Terms: o.Terms, SelfService: o.SelfService, Personal: o.Notes}
+	issued := &LicenseIssued{ID: o.ID, Product: o.Product, Customer: customer.Number, Terms: o.Terms, SelfService: o.SelfService, Test: o.Test, Personal: o.Notes}
+	if o.PricePlan != 0 {
+		issued.Plan, issued.Quantity = o.PricePlan, max(o.Quantity, 1)
+	}
 	issued.Secret.Key, issued.Secret.PurchaseCode = o.Key, o.PurchaseCode
 	return append(append(events, l.event(issued)...), l.assign(customer, o.Contact)...), nil
 }
@@ -81,6 +98,9 @@ func (s *State) checkRoomFor(o Order) error {
 	product := s.Catalog.Product(o.Product)
 	if product == nil {
 		return Invalidf("product", "names no product")
+	}
+	if plan := s.Catalog.PricePlan(o.PricePlan); o.PricePlan != 0 && (plan == nil || plan.Product != o.Product) {
+		return Invalidf("plan", "is not a plan of the product")
 	}
 	if err := s.CheckKeyFree(o.Key, product); err != nil {
 		return err
@@ -101,6 +121,9 @@ func (s *State) checkRoomFor(o Order) error {
 func (s *State) CheckKeyFree(key string, product *Product) error {
 	if _, taken := s.FindOne(LicenseRef{Key: key, Product: product.Number}); taken {
 		return conflictf("key", "belongs to another license of product %q", product.Slug)
+	}
+	if _, retired := s.RetiredKeys.Get(MatchKey(key)); retired {
+		return conflictf("key", "has been replaced, and is never issued again")
 	}
 	if other := s.rivalAmong(s.named(byKey, key), product.Number); other != nil && product.ByKeyAlone() {
 		return conflictf("key", "belongs to a license of product %q, and both products are served by key alone", other.Slug)
@@ -138,6 +161,7 @@ func (e *LicenseIssued) apply(s *State, stream Stream, at time.Time) error {
 	*l = License{
 		Number: n, ID: e.ID, Product: e.Product, Key: e.Secret.Key, PurchaseCode: e.Secret.PurchaseCode,
 		Terms: e.Terms, SelfService: e.SelfService, Notes: e.Personal, IssuedAt: at, UpdatedAt: at,
+		PricePlan: e.Plan, Quantity: e.Quantity, Test: e.Test,
 	}
 	s.indexLicense(l)
 	s.Counters.LastLicense = max(s.Counters.LastLicense, n)

@@ -21,7 +21,7 @@ var _ = define[SeatLapsed]("seat.lapsed")
 func (s *Seat) over(now time.Time) bool { return !s.Deadline.IsZero() && !now.Before(s.Deadline) }
 
 // Settle returns what the passing of time has done to a license: lapsed
-// leases, earliest first, and a passed expiry. Every decision and every read
+// leases, earliest first, an overdue payment and a passed expiry. Every decision and every read
 // applies these first, so nothing depends on when the sweeper last ran.
 func (s *State) Settle(n LicenseNumber, now time.Time) []Event {
 	l, _ := s.Licenses.Get(n)
@@ -34,7 +34,7 @@ func (s *State) Settle(n LicenseNumber, now time.Time) []Event {
 	for _, d := range over {
 		events = append(events, l.lapse(d)...)
 	}
-	return append(events, l.notices(now)...)
+	return slices.Concat(events, l.suspendIfOverdue(now), l.notices(now))
 }
 
 func (l *License) lapse(d Device) []Event {

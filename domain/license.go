@@ -19,7 +19,16 @@ type License struct {
 	// Addressee holds a name or company that differs from the customer's own.
 	Addressee Contact `json:"addressee,omitzero"`
 
-	// Ended is the final status, once there is one.
+	// PricePlan is the plan that the terms were copied from, for Quantity units.
+	PricePlan PlanNumber `json:"plan,omitempty"`
+	Quantity  int        `json:"quantity,omitempty"`
+	// Subscription is the id of the subscription that the license follows. SuspendAt is set while a payment for it is overdue.
+	Subscription string    `json:"subscription,omitempty"`
+	SuspendAt    time.Time `json:"suspend_at,omitzero"`
+	// Test marks a license that was bought with a test card.
+	Test          bool      `json:"test,omitempty"`
+	KeyReplacedAt time.Time `json:"key_replaced_at,omitzero"`
+	// Ended is the status in which the license has ended, if it has.
 	Ended       Status  `json:"ended,omitempty"`
 	Suspensions []Cause `json:"suspensions,omitempty"`
 	// SelfService marks a trial that a device asked for itself.
@@ -99,7 +108,7 @@ func (n Notes) validate() error {
 // Status is where a license is in its life.
 type Status string
 
-// The statuses. The last three are final.
+// The statuses. The last three end a license; staff can undo the first two of them.
 const (
 	StatusActive    Status = "active"
 	StatusSuspended Status = "suspended"
@@ -152,10 +161,13 @@ func (l *License) ShortID() string {
 func (l *License) event(p Payload) []Event { return []Event{{l.Number.Stream(), p}} }
 
 func (l *License) checkOpen() error {
-	if l.Ended != "" {
-		return conflictf("", "the license is %s, which is final", l.Ended)
+	switch l.Ended {
+	case "":
+		return nil
+	case StatusDeleted:
+		return conflictf("", "the license is deleted, which is final")
 	}
-	return nil
+	return conflictf("", "the license is %s, which is final unless it is reinstated", l.Ended)
 }
 
 // editLicense applies a change that the vendor would call an update.

@@ -10,15 +10,14 @@ import (
 // events add from now on. Reading anything else fails the [State.Atomically] around it, since
 // treating that as absent could grant what the rules forbid. Call it once the counters are set.
 func (s *State) LimitTo(lookups loaded.Set) {
-	stored := s.Counters
-	s.lookups = lookups
+	s.lookups, s.stored = lookups, s.Counters
 	s.Licenses.onAbsent = func(n LicenseNumber) {
-		if n != 0 && n <= stored.LastLicense {
+		if n != 0 && n <= s.stored.LastLicense {
 			s.need(loaded.Lookup{Kind: loaded.LicenseByNumber, Number: int64(n)}, 0)
 		}
 	}
 	s.Customers.onAbsent = func(n CustomerNumber) {
-		if n != 0 && n <= stored.LastCustomer {
+		if n != 0 && n <= s.stored.LastCustomer {
 			s.need(loaded.Lookup{Kind: loaded.Customer, Number: int64(n)}, 0)
 		}
 	}
@@ -32,6 +31,7 @@ func (s *State) LimitTo(lookups loaded.Set) {
 	}
 	s.Blacklist.onAbsent = func(match string) { s.needName(loaded.Blacklist, match) }
 	s.Payments.onAbsent = func(ref string) { s.needName(loaded.Payment, ref) }
+	s.RetiredKeys.onAbsent = func(match string) { s.needName(loaded.RetiredKey, match) }
 	s.Tallies.onAbsent = func(t TallyRef) { s.needName(loaded.Tallies, string(t.Month)) }
 }
 

@@ -2,66 +2,16 @@ package domain
 
 import (
 	"cmp"
-	"maps"
+	"slices"
 	"time"
+
+	"github.com/seatledger/seatledger/internal/loaded"
 )
 
 // A payment provider's messages repeat, and come in any order. So a message is
 // not acted on directly. It ties some of the provider's ids together (checkout,
 // subscription, invoice, payment) and adds facts to that group, in a way that
 // gives the same result in every order. The group's license then follows the facts.
-
-// PaymentFacts are all that has been heard of one purchase.
-type PaymentFacts struct {
-	Cancelled bool `json:"cancelled,omitempty"`
-	Refunded  bool `json:"refunded,omitempty"`
-	// FailedAt and PaidAt are the provider's times of the latest final failure and the latest payment.
-	FailedAt  time.Time `json:"failed_at,omitzero"`
-	PaidAt    time.Time `json:"paid_at,omitzero"`
-	PaidUntil time.Time `json:"paid_until,omitzero"`
-	// Disputes says of each dispute, by id, whether the vendor has won it.
-	Disputes map[string]bool `json:"disputes,omitempty"`
-}
-
-// join is commutative, associative and idempotent.
-func (f PaymentFacts) join(g PaymentFacts) PaymentFacts {
-	disputes := map[string]bool{}
-	maps.Copy(disputes, f.Disputes)
-	for id, won := range g.Disputes {
-		disputes[id] = disputes[id] || won
-	}
-	return PaymentFacts{
-		f.Cancelled || g.Cancelled, f.Refunded || g.Refunded,
-		later(f.FailedAt, g.FailedAt), later(f.PaidAt, g.PaidAt), later(f.PaidUntil, g.PaidUntil), disputes,
-	}
-}
-
-// suspends reports whether the facts give a cause of suspension. In a tie, a payment beats a failure.
-func (f PaymentFacts) suspends(cause Cause) bool {
-	switch cause {
-	case Cancellation:
-		return f.Cancelled
-	case FailedPayment:
-		return f.FailedAt.After(f.PaidAt)
-	default:
-		for _, won := range f.Disputes {
-			if !won {
-				return true
-			}
-		}
-		return false
-	}
-}
-
-// news reports whether the facts hold a failure or an open dispute that earlier ones did not.
-func (f PaymentFacts) news(cause Cause, earlier PaymentFacts) bool {
-	for id, won := range f.Disputes {
-		if _, known := earlier.Disputes[id]; cause == Dispute && !won && !known {
-			return true
-		}
-	}
-	return cause == FailedPayment && f.FailedAt.After(earlier.FailedAt)
-}
 
 // FinalPaymentAttempt is the attempt at which a failing payment suspends a license.
 const FinalPaymentAttempt = 3
@@ -73,18 +23,26 @@ type Payment struct {
 	Parent  string        `json:"parent,omitempty"`
 	License LicenseNumber `json:"license,omitempty"`
 	Facts   PaymentFacts  `json:"facts,omitzero"`
+	// Unlinked says that staff took the group's license from it. It then gets no other by itself.
+	Unlinked bool `json:"unlinked,omitempty"`
+	// OtherProduct says that the plan now paid for is not one of the license's product.
+	OtherProduct bool `json:"other_product,omitempty"`
 }
 
-// PaymentNoted records a message from the payment provider.
+// PaymentNoted records a message from the payment provider, or what staff have said about one of its purchases.
 type PaymentNoted struct {
 	// Message and Kind are the provider's id and name for it.
 	Message string `json:"message"`
 	Kind    string `json:"kind"`
 	// Refs are the ids that it ties together, the widest first: checkout, subscription, invoice, payment.
-	Refs  []string     `json:"refs"`
-	Facts PaymentFacts `json:"facts,omitzero"`
-	// License was issued for the checkout that is the first ref.
+	Refs   []string           `json:"refs"`
+	Facts  PaymentFacts       `json:"facts,omitzero"`
+	Report SubscriptionReport `json:"report,omitzero"`
+	// License was issued for the first ref's group, or linked to it. Unlinks takes that group's license from it.
 	License LicenseNumber `json:"license,omitempty"`
+	Unlinks bool          `json:"unlinks,omitempty"`
+	// OtherProduct is [Payment.OtherProduct] from now on.
+	OtherProduct bool `json:"other_product,omitempty"`
 }
 
 var _ = define[PaymentNoted]("payment.noted")
@@ -101,7 +59,12 @@ func (e *PaymentNoted) Validate() error {
 	for id := range e.Facts.Disputes {
 		err = cmp.Or(err, checkReference(id))
 	}
-	return err
+	for _, id := range []string{e.Facts.Subscription, e.Facts.Checkout.ID, e.Facts.Checkout.Link, e.Facts.Checkout.Price, e.Report.Price} {
+		if id != "" {
+			err = cmp.Or(err, checkReference(id))
+		}
+	}
+	return cmp.Or(err, checkRange("quantity", e.Report.Quantity, 0, MaxSeats), checkRange("quantity", e.Facts.Checkout.Quantity, 0, MaxSeats))
 }
 
 // LoadPayment adds a stored payment to the state.
@@ -144,58 +107,65 @@ func (s *State) head(e *PaymentNoted) Payment {
 // A group that has another license stays apart.
 func (s *State) merged(e *PaymentNoted) (head Payment, taken []string) {
 	head = s.head(e)
-	head.Facts = head.Facts.join(e.Facts)
+	head.Facts = head.Facts.join(e.Facts).join(PaymentFacts{Reports: reportsOf(e.Report)})
 	for _, ref := range e.Refs {
 		if group := s.PaymentGroup(ref); group.Ref != head.Ref && group.License == 0 {
 			head.Facts, taken = head.Facts.join(group.Facts), append(taken, group.Ref)
+			head.Unlinked = head.Unlinked || group.Unlinked
 		}
 	}
 	return head, taken
 }
 
-// NotePayment records a message, and makes the license of its purchase follow
-// what has changed. A suspension that staff have lifted is not laid again by old news.
-func (s *State) NotePayment(e PaymentNoted) ([]Event, error) {
+// paymentsOf returns the heads of the groups that a license follows, in order of id.
+func (s *State) paymentsOf(license LicenseNumber) (groups []Payment) {
+	if license <= s.stored.LastLicense {
+		s.need(loaded.Lookup{Kind: loaded.PaymentsOfLicense, Number: int64(license)}, 0)
+	}
+	for p := range s.Payments.All() {
+		if p.License == license {
+			groups = append(groups, *p)
+		}
+	}
+	slices.SortFunc(groups, func(a, b Payment) int { return cmp.Compare(a.Ref, b.Ref) })
+	return groups
+}
+
+// PaymentAfter returns the group that a message would leave.
+func (s *State) PaymentAfter(e PaymentNoted) Payment {
+	head, _ := s.merged(&e)
+	return head
+}
+
+// NotePayment is [State.NotePaymentAt] for a message that says nothing that depends on the time.
+func (s *State) NotePayment(e PaymentNoted) ([]Event, error) { return s.NotePaymentAt(e, time.Time{}) }
+
+// NotePaymentAt records a message, and makes the license of its purchase follow what has changed.
+func (s *State) NotePaymentAt(e PaymentNoted, now time.Time) ([]Event, error) {
 	if err := e.Validate(); err != nil || s.Heard(e.Message) {
 		return nil, err
 	}
 	events := []Event{{Stream{kind: paymentsKind}, &e}}
 	head, _ := s.merged(&e)
 	l, issued := s.Licenses.Get(head.License)
-	if !issued || l.Ended == StatusDeleted || l.Ended == StatusRevoked && !head.Facts.Refunded {
+	if !issued {
 		return events, nil
 	}
 	var before PaymentFacts
 	if e.License == 0 {
 		before = s.PaymentGroup(head.Ref).Facts
 	}
-	return append(events, l.follow(before, head.Facts, s.Seats(l.Number))...), nil
-}
-
-func (l *License) follow(before, now PaymentFacts, seats []Device) (events []Event) {
-	if until := now.PaidUntil; !l.ExpiresAt.IsZero() && until.After(l.ExpiresAt) && until.After(before.PaidUntil) {
-		events = l.event(&LicenseRenewed{OldExpiresAt: l.ExpiresAt, ExpiresAt: until})
-	}
-	// The errors below only say that the license has ended, which no payment changes.
-	for _, cause := range []Cause{FailedPayment, Cancellation, Dispute} {
-		var change []Event
-		if was, is := before.suspends(cause), now.suspends(cause); is && (!was || now.news(cause, before)) {
-			change, _ = l.Suspend(cause, Remark{})
-		} else if was && !is {
-			change, _ = l.Resume(cause, Remark{})
-		}
-		events = append(events, change...)
-	}
-	if now.Refunded {
-		refund, _ := l.Refund(Remark{}, seats)
-		events = append(events, refund...)
-	}
-	return events
+	e.OtherProduct = s.soldOtherProduct(&l, head.Facts)
+	return append(events, s.followPayments(&l, before, head.Facts, now)...), nil
 }
 
 func (e *PaymentNoted) apply(s *State, _ Stream, _ time.Time) error {
 	head, taken := s.merged(e)
-	*s.Payments.put(&s.journal, e.Message) = Payment{Ref: e.Message}
+	head.OtherProduct = e.OtherProduct
+	if e.Unlinks {
+		head.License, head.Unlinked = 0, true
+	}
+	*s.Payments.overwrite(&s.journal, e.Message) = Payment{Ref: e.Message}
 	*s.Payments.put(&s.journal, head.Ref) = head
 	for _, ref := range taken {
 		*s.Payments.put(&s.journal, ref) = Payment{Ref: ref, Parent: head.Ref}

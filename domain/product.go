@@ -38,6 +38,8 @@ type ProductSettings struct {
 	TrialDays int `json:"trial_days,omitempty"`
 	// OfflineDays is the longest that a client may check a seat out for, or 0 for not at all.
 	OfflineDays int `json:"offline_days"`
+	// PastDueDays is how long a subscription works while its payment is overdue; see [ProductSettings.DaysPastDue].
+	PastDueDays *int `json:"past_due_days,omitempty"`
 	// PortalReleases is how many seats of a license its holder may free within [PortalWindow].
 	PortalReleases int `json:"portal_releases"`
 
@@ -62,6 +64,9 @@ func DefaultProductSettings() ProductSettings {
 	return ProductSettings{APIs: apis, LeaseSeconds: 900, OfflineDays: 7, PortalReleases: 3, LicensePerMinute: 10}
 }
 
+// DaysPastDue is PastDueDays, or 14 where that is not set.
+func (p *ProductSettings) DaysPastDue() int { return *cmp.Or(p.PastDueDays, new(14)) }
+
 // Serves reports whether the product's licenses exist to a protocol.
 func (p *ProductSettings) Serves(via Protocol) bool { return slices.Contains(p.APIs, via) }
 
@@ -85,10 +90,14 @@ func (p ProductSettings) tidy() (ProductSettings, error) {
 	p.Name = strings.TrimSpace(p.Name)
 	entitlements, err := tidyEntitlements(p.Entitlements)
 	p.Entitlements = entitlements
+	if p.DaysPastDue() == (&ProductSettings{}).DaysPastDue() {
+		p.PastDueDays = nil // so that saving the default is no change
+	}
 	return p, cmp.Or(
 		err, checkRange("grace_days", p.GraceDays, 0, MaxDays), checkRange("trial_days", p.TrialDays, 0, MaxDays), checkRange("offline_days", p.OfflineDays, 0, 365),
 		CheckName("name", p.Name),
 		checkRange("lease_seconds", p.LeaseSeconds, 1, MaxLeaseSeconds),
+		checkLimit("past_due_days", p.PastDueDays, 365),
 		checkRange("portal_releases", p.PortalReleases, 0, 100),
 		p.KeyMask.check("key_mask"),
 		checkRange("license_per_minute", p.LicensePerMinute, 1, 100),

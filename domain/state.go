@@ -22,7 +22,8 @@ type State struct {
 	Blacklist Table[string, BlacklistEntry]
 	Tallies   Table[TallyRef, Tally]
 	Payments  Table[string, Payment]
-
+	// RetiredKeys are by their form for matching.
+	RetiredKeys Table[string, RetiredKey]
 	// The indexes only ever grow, so every hit is checked against its row.
 	licensesByName  [licenseNames]map[string][]LicenseNumber
 	licensesByToken map[string][]LicenseNumber
@@ -32,8 +33,9 @@ type State struct {
 	trials          map[trialLookup][]DeviceRef
 	blacklistedSite map[string][]string
 
-	// lookups is nil unless the state is partial.
+	// lookups is nil unless the state is partial, and stored then has the counters as they were loaded.
 	lookups loaded.Set
+	stored  Counters
 	journal journal
 }
 

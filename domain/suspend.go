@@ -69,6 +69,9 @@ func (l *License) Resume(cause Cause, why Remark) ([]Event, error) {
 func (e *LicenseSuspended) apply(s *State, stream Stream, at time.Time) error {
 	return s.editLicense(stream, at, func(l *License) {
 		l.Suspensions = slices.Sorted(slices.Values(append(slices.Clone(l.Suspensions), e.Cause)))
+		if e.Cause == FailedPayment {
+			l.SuspendAt = time.Time{}
+		}
 	})
 }
 

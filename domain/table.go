@@ -91,8 +91,14 @@ func (t *Table[K, V]) edit(j *journal, key K) *V {
 
 // put is edit for a row that may not exist yet.
 func (t *Table[K, V]) put(j *journal, key K) *V {
+	t.find(key) // a row that was not loaded would be taken for a new one
+	return t.overwrite(j, key)
+}
+
+// overwrite is put for a caller that sets the whole row, and so need not have loaded it.
+func (t *Table[K, V]) overwrite(j *journal, key K) *V {
 	var empty V
-	if t.find(key) == nil && t.load(key, empty) && j.open {
+	if t.load(key, empty) && j.open {
 		j.record(func() { delete(t.rows, key) })
 	}
 	return t.edit(j, key)

@@ -17,6 +17,8 @@ type Tenant struct {
 	SigningKeys SigningKeys `json:"signing_keys,omitzero"`
 	Webhooks    []Webhook   `json:"webhooks,omitempty"`
 	Members     []Member    `json:"members,omitempty"`
+	Plans       []PricePlan `json:"plans,omitempty"`
+	Support     Helpdesk    `json:"support,omitzero"`
 }
 
 // TenantSettings are what can change about a tenant, apart from its name.
@@ -24,6 +26,7 @@ type TenantSettings struct {
 	Limits         Limits        `json:"limits"`
 	Standing       Standing      `json:"standing"`
 	DefaultProduct ProductNumber `json:"default_product,omitempty"`
+	Mail           MailSettings  `json:"mail,omitzero"`
 	// Simulated labels a tenant whose history is made up. Backfilling is set
 	// while that is being written, when the present must not touch its log.
 	Simulated   bool `json:"simulated,omitempty"`

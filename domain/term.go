@@ -45,3 +45,12 @@ func (l *License) InGrace(now time.Time) bool {
 func (e *LicenseStarted) apply(s *State, stream Stream, at time.Time) error {
 	return s.editLicense(stream, at, func(l *License) { l.StartedAt, l.ExpiresAt = at, e.ExpiresAt })
 }
+
+// MadePerpetual are terms with no expiry that a first use cannot undo: a term in days that has not started goes too.
+func (l *License) MadePerpetual(t Terms) Terms {
+	t.ExpiresAt = time.Time{}
+	if l.StartedAt.IsZero() || t.TermDays != l.TermDays {
+		t.TermDays = 0
+	}
+	return t
+}

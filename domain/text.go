@@ -1,6 +1,7 @@
 package domain
 
 import (
+	"net/url"
 	"regexp"
 	"strings"
 	"unicode"
@@ -124,3 +125,20 @@ func CheckKey(field, key string) error {
 
 // MatchEmail is the form in which email addresses are compared.
 func MatchEmail(email string) string { return strings.ToLower(strings.TrimSpace(email)) }
+
+func checkURL(field, text string) error {
+	if err := CheckText(field, text, maxNoteLength); err != nil {
+		return err
+	}
+	if u, err := url.Parse(text); err != nil || u.Scheme != "https" && u.Scheme != "http" || u.Hostname() == "" {
+		return Invalidf(field, "must be an http or https address")
+	}
+	return nil
+}
+
+var addressPattern = regexp.MustCompile(`^[^\s\pC@<>,;:"()\[\]\\]+@[^\s\pC@<>,;:"()\[\]\\]+$`)
+
+// mailable reports whether text is a single email address and nothing more.
+func mailable(text string) bool {
+	return CheckText("", text, MaxNameLength) == nil && addressPattern.MatchString(text)
+}

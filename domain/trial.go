@@ -35,13 +35,13 @@ func (p *Product) TrialTerms() (_ Terms, offered bool) {
 
 // OwnTrial finds the license of a device that asks for a trial, or 0 if it is
 // due a new one. A device id is easy to guess, so it never leads to a license
-// that has been paid for since, or that the vendor issued.
+// that has been paid for since, that the vendor issued, or whose key was replaced.
 func (s *State) OwnTrial(product ProductNumber, id DeviceID) (LicenseNumber, Reason) {
 	if s.blacklisted(id) {
 		return 0, DeviceBlacklisted
 	}
 	n := s.trialOf(product, id)
-	if l, _ := s.Licenses.Get(n); n != 0 && (!l.Trial || !l.SelfService) {
+	if l, _ := s.Licenses.Get(n); n != 0 && (!l.Trial || !l.SelfService || !l.KeyReplacedAt.IsZero()) {
 		return 0, TrialUsed
 	}
 	return n, ""

@@ -11,9 +11,19 @@ type View struct {
 	At      time.Time
 	License License
 	Product Product
+	// PricePlan is nil for a license that is on none.
+	PricePlan *PricePlan
 	// Customer carries the license's own addressee. In a verdict, it and Seats are filled only on request.
 	Customer Customer
 	Seats    []Device
+}
+
+// PlanSlug is the slug of the license's plan, or empty.
+func (v *View) PlanSlug() string {
+	if v.PricePlan == nil {
+		return ""
+	}
+	return v.PricePlan.Slug
 }
 
 // Status is the license's status at the moment of the view.
@@ -38,6 +48,9 @@ func (s *State) customerOf(l *License) Customer {
 func (s *State) brief(n LicenseNumber, now time.Time) View {
 	l, _ := s.Licenses.Get(n)
 	v := View{At: now, License: l, Product: *s.Catalog.Product(l.Product)}
+	if l.PricePlan != 0 {
+		v.PricePlan = s.Catalog.PricePlan(l.PricePlan)
+	}
 	if l.Customer == 0 || s.Customers.rows[l.Customer] != nil {
 		v.Customer = s.customerOf(&l)
 	}

@@ -1,7 +1,6 @@
 package domain
 
 import (
-	"net/url"
 	"slices"
 	"strings"
 	"time"
@@ -40,11 +39,8 @@ func (w *Webhook) Wants() []EventType {
 
 func (w Webhook) tidy() (Webhook, error) {
 	w.URL, w.Types = strings.TrimSpace(w.URL), slices.Compact(slices.Sorted(slices.Values(w.Types)))
-	if err := CheckText("url", w.URL, maxNoteLength); err != nil {
+	if err := checkURL("url", w.URL); err != nil {
 		return w, err
-	}
-	if u, err := url.Parse(w.URL); err != nil || u.Scheme != "https" && u.Scheme != "http" || u.Hostname() == "" {
-		return w, Invalidf("url", "must be an http or https address")
 	}
 	for _, t := range w.Types {
 		if definitionsByName[t] == nil {

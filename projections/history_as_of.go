@@ -68,11 +68,11 @@ func (s *Store) LicenseAsOf(ctx context.Context, tenant TenantID, ref domain.Lic
 	return s.foldLicense(ctx, Account{tenant, catalog}, number, m)
 }
 
-// productsAsOf returns a catalog of just the products, as they were at a moment.
+// productsAsOf returns a catalog of just the products and plans, as they were at a moment.
 func (s *Store) productsAsOf(ctx context.Context, tenant TenantID, m Moment) (*domain.Catalog, error) {
 	search := eventstore.Search{Range: eventstore.Range{Tenant: tenant, To: m.Position}}
 	for _, kind := range domain.EventTypes() {
-		if strings.HasPrefix(string(kind), "product.") {
+		if strings.HasPrefix(string(kind), "product.") || strings.HasPrefix(string(kind), "plan.") {
 			search.Types = append(search.Types, string(kind))
 		}
 	}
@@ -199,7 +199,7 @@ func (s *Store) SeatsAsOf(ctx context.Context, tenant TenantID, scope Scope, m M
 		// The stays only pick the licenses. The answer for each is a fold of its events.
 		rows, _ := s.db.Bulk.Query(ctx, `
 			SELECT DISTINCT license FROM stays
-			WHERE `+inScope+` AND license > $4 AND begin_position <= $5 AND ended_at >= $6
+			WHERE `+scope.condition()+` AND license > $4 AND begin_position <= $5 AND ended_at >= $6
 			ORDER BY license LIMIT $7`, scope.args(tenant, int64(after), int64(m.Position), m.At, limit+1)...)
 		numbers, err := pgx.CollectRows(rows, pgx.RowTo[domain.LicenseNumber])
 		if err != nil {

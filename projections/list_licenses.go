@@ -58,6 +58,7 @@ type LicenseFilter struct {
 	// Device matches the licenses that have granted or refused it a seat.
 	Device  string
 	Product domain.ProductNumber
+	Plan    domain.PlanNumber
 	Status  domain.Status
 	// After is the number of the last license of the page before.
 	After domain.LicenseNumber
@@ -79,9 +80,10 @@ func (s *Store) Licenses(ctx context.Context, tenant TenantID, f LicenseFilter) 
 		  AND ($7 = '' OR number = ANY (ARRAY(SELECT license FROM devices WHERE tenant = $1 AND match_id = $7)))
 		  AND ($8::bigint = 0 OR product = $8)
 		  AND ($9 = '' OR $9 = license_status(standing, good_until, $10))
+		  AND ($12::bigint = 0 OR plan = $12)
 		ORDER BY number LIMIT $11`, pgx.QueryExecModeExec,
 		int32(tenant), int64(f.After), f.Key != "", domain.MatchKey(f.Key), domain.MatchEmail(f.Email), f.CustomerID,
-		domain.MatchDevice(f.Device), int64(f.Product), string(f.Status), s.Now(), f.Limit)
+		domain.MatchDevice(f.Device), int64(f.Product), string(f.Status), s.Now(), f.Limit, int64(f.Plan))
 	return s.viewsOfRows(ctx, tenant, rows, WithCustomer|WithSeats)
 }
 

@@ -24,6 +24,7 @@ type LicenseSearch struct {
 	// Personal lets Text match more than numbers and ids.
 	Personal bool
 	Product  domain.ProductNumber
+	Plan     domain.PlanNumber
 	Customer domain.CustomerNumber
 	Status   domain.Status
 	// After and Before are numbers, both left out. Before is 0 for no bound.
@@ -46,7 +47,7 @@ func (s *Store) SearchLicenses(ctx context.Context, tenant TenantID, q LicenseSe
 	}
 	args := []any{
 		int32(tenant), int64(q.After), cmp.Or(int64(q.Before), math.MaxInt64),
-		int64(q.Product), int64(q.Customer), string(q.Status), s.Now(), q.Limit,
+		int64(q.Product), int64(q.Customer), string(q.Status), s.Now(), q.Limit, int64(q.Plan),
 	}
 	var numbers []int64
 	switch {
@@ -90,10 +91,10 @@ func (s *Store) searchNumbers(ctx context.Context, sql string, args ...any) (num
 
 const (
 	passesSearch = `l.tenant = $1 AND l.number > $2 AND l.number < $3
-		AND ($4::bigint = 0 OR l.product = $4) AND ($5::bigint = 0 OR l.customer = $5)
+		AND ($4::bigint = 0 OR l.product = $4) AND ($5::bigint = 0 OR l.customer = $5) AND ($9::bigint = 0 OR l.plan = $9)
 		AND ($6::text = '' OR $6 = license_status(l.standing, l.good_until, $7))`
 	highestFirst    = ` ORDER BY number DESC LIMIT $8`
-	givenNumbersSQL = `SELECT number FROM licenses l WHERE number = ANY ($9::bigint[]) AND ` + passesSearch
+	givenNumbersSQL = `SELECT number FROM licenses l WHERE number = ANY ($10::bigint[]) AND ` + passesSearch
 	// licenseWords are its customer's, and its own addressee's.
 	licenseWords = `concat_ws(' ', (SELECT words FROM customers c WHERE c.tenant = $1 AND c.number = l.customer),
 		lower((l.state->'addressee'->>'name') COLLATE "C"), lower((l.state->'addressee'->>'company') COLLATE "C"))`
@@ -101,7 +102,7 @@ const (
 
 var latestWithWordsSQL = `
 	SELECT number FROM (SELECT number, customer, state FROM licenses l WHERE ` + passesSearch + ` ORDER BY number DESC LIMIT 500) l
-	WHERE number = ANY ($9::bigint[]) OR ` + hasWords(licenseWords) + highestFirst
+	WHERE number = ANY ($10::bigint[]) OR ` + hasWords(licenseWords) + highestFirst
 
 // allWithWordsSQL reads all of a tenant's customers and licenses once. The planner cannot tell how many
 // will match, so OFFSET 0 leaves it no choice of join. Few licenses have an addressee, and only those are parsed.
@@ -117,7 +118,7 @@ var allWithWordsSQL = givenNumbersSQL + `
 
 // hasWords tests a text in lower case against what [wordPatterns] returns.
 func hasWords(text string) string {
-	return `CASE WHEN $11::text = '' THEN ` + text + ` ELSE translate(` + text + `, $11, $12) END LIKE ALL ($10::text[])`
+	return `CASE WHEN $12::text = '' THEN ` + text + ` ELSE translate(` + text + `, $12, $13) END LIKE ALL ($11::text[])`
 }
 
 var likeEscaper = strings.NewReplacer(`\`, `\\`, `%`, `\%`, `_`, `\_`)

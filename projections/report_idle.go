@@ -16,7 +16,7 @@ import (
 func countIdle(ctx context.Context, q database.Querier, tenant TenantID, scope Scope, edges []time.Time, now time.Time) ([]int, error) {
 	idle := report.NewIdle(edges, now)
 	shortest, lastStart := idle.Candidates()
-	rows, _ := q.Query(ctx, staysSQL+`
+	rows, _ := q.Query(ctx, staysSQL(scope)+`
 		SELECT s.began_at, s.until, a.half_days, a.quarters
 		FROM (SELECT license, device, greatest(began_at, $4) AS began_at, least(ended_at, $5, $6) AS until FROM spans) s,
 		LATERAL (
@@ -55,7 +55,7 @@ func (s *Store) IdleSeats(ctx context.Context, tenant TenantID, scope Scope, qui
 		}
 		rows, _ := s.db.Bulk.Query(ctx, `
 			SELECT (SELECT id FROM licenses WHERE tenant = $1 AND number = s.license), d.state, signs.last
-			FROM (SELECT license, device, seat FROM stays WHERE `+inScope+` AND ended_at = 'infinity' AND seat > $4 ORDER BY seat) s,
+			FROM (SELECT license, device, seat FROM stays WHERE `+scope.condition()+` AND ended_at = 'infinity' AND seat > $4 ORDER BY seat) s,
 			LATERAL (SELECT state FROM devices
 			         WHERE tenant = $1 AND license = s.license AND number = s.device AND held AND coalesce(deadline > $5, true) OFFSET 0) d,
 			LATERAL (SELECT greatest((d.state->'seat'->>'last_seen')::timestamptz, (

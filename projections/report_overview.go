@@ -27,7 +27,7 @@ type Ranked struct {
 // MostRefused ranks the licenses in a scope by their denials in a range.
 func (s *Store) MostRefused(ctx context.Context, tenant TenantID, scope Scope, from, to time.Time, limit int) (Ranking, error) {
 	return s.rank(ctx, tenant, `
-		SELECT license, count(*) AS n FROM denials WHERE `+inScope+` AND at >= $4 AND at < $5 GROUP BY license`, scope.args(tenant, from, to, limit))
+		SELECT license, count(*) AS n FROM denials WHERE `+scope.condition()+` AND at >= $4 AND at < $5 GROUP BY license`, scope.args(tenant, from, to, limit))
 }
 
 // Busiest ranks the licenses in a scope by their seat-hours, rounded up, in a range that ends by now.
@@ -36,7 +36,7 @@ func (s *Store) Busiest(ctx context.Context, tenant TenantID, scope Scope, from,
 	return longRead(ctx, s, tenant, func() (Ranking, error) {
 		return s.rank(ctx, tenant, `
 			SELECT license, ceil(sum(date_part('epoch', least(ended_at, $5) - greatest(began_at, $4))) / 3600)::bigint AS n
-			FROM stays WHERE `+inScope+` AND ended_at > $4 AND began_at < $5 GROUP BY license`, scope.args(tenant, from, to, limit))
+			FROM stays WHERE `+scope.condition()+` AND ended_at > $4 AND began_at < $5 GROUP BY license`, scope.args(tenant, from, to, limit))
 	})
 }
 

@@ -1,6 +1,7 @@
 package projections
 
 import (
+	"fmt"
 	"time"
 
 	"github.com/jackc/pgx/v5"
@@ -9,16 +10,23 @@ import (
 	"github.com/seatledger/seatledger/projections/internal/report"
 )
 
-// Scope narrows a report to a license or a product. The zero value is the whole tenant.
+// Scope narrows a report to a license, a product, or the licenses that are on a plan now. The zero value is the whole tenant.
 type Scope struct {
 	License domain.LicenseNumber
 	Product domain.ProductNumber
+	Plan    domain.PlanNumber
 }
 
-// inScope is the condition on a table with tenant, license and product, for a query run with [Scope.args].
-const inScope = `tenant = $1 AND ($2::bigint = 0 OR license = $2) AND ($3::bigint = 0 OR product = $3)`
+// condition is for a table with tenant, license and product, in a query that is run with [Scope.args].
+func (s Scope) condition() string {
+	const condition = `tenant = $1 AND ($2::bigint = 0 OR license = $2) AND ($3::bigint = 0 OR product = $3)`
+	if s.Plan == 0 {
+		return condition
+	}
+	return fmt.Sprintf(`%s AND license IN (SELECT number FROM licenses WHERE tenant = $1 AND plan = %d)`, condition, s.Plan)
+}
 
-// args has the query planned for its own values, so that the part of inScope not in use folds away.
+// args has the query planned for its own values, so that the part of the condition not in use folds away.
 func (s Scope) args(tenant TenantID, more ...any) []any {
 	return append([]any{pgx.QueryExecModeCacheDescribe, int32(tenant), int64(s.License), int64(s.Product)}, more...)
 }

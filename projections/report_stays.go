@@ -16,7 +16,8 @@ import (
 //
 // A stay that is open in the table may be over all the same: its lease may have
 // run out unswept, or its end may be in the events that the follower has yet to read.
-const staysSQL = `
+func staysSQL(scope Scope) string {
+	return `
 	WITH unread AS MATERIALIZED (
 		SELECT (body->'data'->>'seat')::bigint AS seat, coalesce((body->'data'->>'deadline')::timestamptz, at) AS at
 		FROM events
@@ -25,14 +26,15 @@ const staysSQL = `
 	), spans AS (
 		SELECT s.license, s.device, s.seat, s.began_at, s.begin_position, s.end_position,
 		       CASE WHEN s.ended_at < 'infinity' THEN s.ended_at ELSE coalesce(unread.at, d.deadline, 'infinity') END AS ended_at
-		FROM (SELECT * FROM stays WHERE ` + inScope + ` AND ended_at >= $4 AND began_at < $5) s
+		FROM (SELECT * FROM stays WHERE ` + scope.condition() + ` AND ended_at >= $4 AND began_at < $5) s
 		LEFT JOIN unread USING (seat)
 		LEFT JOIN devices d ON d.tenant = $1 AND d.license = s.license AND d.number = s.device
 	)`
+}
 
 // measureSeats follows the seats held in a scope through some buckets, up to now.
 func measureSeats(ctx context.Context, q database.Querier, tenant TenantID, scope Scope, edges []time.Time, now time.Time) (*report.Gauge, error) {
-	rows, _ := q.Query(ctx, staysSQL+`
+	rows, _ := q.Query(ctx, staysSQL(scope)+`
 		SELECT c.at, c.change
 		FROM spans, LATERAL (VALUES (began_at, begin_position, 1), (ended_at, end_position, -1)) AS c (at, position, change)
 		WHERE c.at <= $6
@@ -62,10 +64,11 @@ func (s *Store) Stays(ctx context.Context, tenant TenantID, license domain.Licen
 	if err != nil {
 		return nil, err
 	}
-	rows, _ := s.db.Bulk.Query(ctx, staysSQL+`
+	scope := Scope{License: license}
+	rows, _ := s.db.Bulk.Query(ctx, staysSQL(scope)+`
 		SELECT device, coalesce((SELECT state->>'id' FROM devices WHERE tenant = $1 AND license = $2 AND number = device), ''),
 		       began_at, least(ended_at, $5, $6)
-		FROM spans WHERE ended_at >= $4 ORDER BY 4 DESC, seat DESC LIMIT $7`, Scope{License: license}.args(tenant, from, to, head.Now, limit)...)
+		FROM spans WHERE ended_at >= $4 ORDER BY 4 DESC, seat DESC LIMIT $7`, scope.args(tenant, from, to, head.Now, limit)...)
 	stays, err := pgx.CollectRows(rows, pgx.RowToStructByPos[Stay])
 	if err != nil {
 		return nil, fmt.Errorf("read the stays: %w", err)

@@ -55,7 +55,7 @@ type Usage struct {
 	// DenialsRecovered are those after which the device got a seat within [RecoveryTime].
 	DenialsRecovered int64                   `json:"denials_recovered"`
 	DenialsByCause   map[domain.Reason]int64 `json:"denials_by_cause"`
-	// Calls count toward the tenant's quota, or in a product's report toward that product's. A license has none.
+	// Calls count toward the tenant's quota, or in a product's report toward that product's. A license or a plan has none.
 	Calls int64 `json:"calls"`
 	// Meters is how much was consumed of each.
 	Meters map[string]int64 `json:"meters,omitempty"`
@@ -145,9 +145,23 @@ func (r *reporter) run(ctx context.Context, tx pgx.Tx) error {
 	return nil
 }
 
-func (r *reporter) readCounts(ctx context.Context, tx pgx.Tx) error {
+// queryCounts yields a bucket, a measure and its sum.
+func (r *reporter) queryCounts(ctx context.Context, tx pgx.Tx) (pgx.Rows, error) {
+	if r.scope.Plan != 0 {
+		// A plan has no total of its own, so each of its licenses' cells is read.
+		return tx.Query(ctx, `
+			SELECT width_bucket(period, $4::timestamptz[]), measure, coalesce(sum(counts[cell]), 0)::bigint
+			FROM (
+				SELECT product, license / $7::bigint AS block, array_agg(license % $7 + 1) AS cells
+				FROM (SELECT tenant, number AS license, product FROM licenses) l WHERE `+r.scope.condition()+` GROUP BY 1, 2
+			) b, LATERAL (
+				SELECT period, measure, counts FROM usage_counts
+				WHERE tenant = $1 AND product = b.product AND block = b.block AND period >= $5 AND period < $6 OFFSET 0
+			) u, unnest(b.cells) AS cell
+			GROUP BY 1, 2`, r.scope.args(r.tenant, r.edges, r.From, r.To, int64(usage.BlockSize))...)
+	}
 	block, index := usage.Cell(r.scope.License)
-	rows, _ := tx.Query(ctx, `
+	return tx.Query(ctx, `
 		SELECT width_bucket(period, $6::timestamptz[]), measure, coalesce(sum(counts[$5::bigint]), 0)::bigint
 		FROM (
 			SELECT number FROM products WHERE tenant = $1 AND ($3::bigint = 0 OR number = $3)
@@ -158,6 +172,10 @@ func (r *reporter) readCounts(ctx context.Context, tx pgx.Tx) error {
 			  AND (measure <> 'calls' OR product = $3) OFFSET 0
 		) u
 		GROUP BY 1, 2`, r.scope.args(r.tenant, block, index, r.edges, r.From, r.To)...)
+}
+
+func (r *reporter) readCounts(ctx context.Context, tx pgx.Tx) error {
+	rows, _ := r.queryCounts(ctx, tx) // its error comes out of ForEachRow
 	var bucket int
 	var m usage.Measure
 	var n int64
@@ -183,7 +201,7 @@ func (r *reporter) readDenials(ctx context.Context, tx pgx.Tx) error {
 			WHERE s.tenant = d.tenant AND s.license = d.license AND s.device = d.device
 			  AND s.begin_position > d.position AND s.began_at <= d.at + $7::interval
 		))
-		FROM denials d WHERE `+inScope+` AND at >= $5 AND at < $6
+		FROM denials d WHERE `+r.scope.condition()+` AND at >= $5 AND at < $6
 		GROUP BY 1, 2`, r.scope.args(r.tenant, r.edges, r.From, r.To, RecoveryTime)...)
 	var bucket int
 	var reason domain.Reason

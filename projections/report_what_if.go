@@ -19,7 +19,7 @@ import (
 
 // WhatIf asks what would have happened under other terms.
 type WhatIf struct {
-	// Scope must name a license or a product. A product's licenses each get the scenario's seats.
+	// Scope must name a license, a product or a plan. A product's licenses each get the scenario's seats.
 	Scope
 	// Scenario's Stay defaults to the median of the recorded stays.
 	domain.Scenario
@@ -121,9 +121,9 @@ func (s *Store) prepareWhatIf(ctx context.Context, tenant TenantID, q WhatIf) (*
 	var medianSeconds float64
 	block, index := usage.Cell(q.License)
 	if err := s.db.Bulk.QueryRow(ctx, `
-		SELECT ARRAY(SELECT 'license/' || license FROM (SELECT tenant, number AS license, product FROM licenses) l WHERE `+inScope+` ORDER BY license),
+		SELECT ARRAY(SELECT 'license/' || license FROM (SELECT tenant, number AS license, product FROM licenses) l WHERE `+q.condition()+` ORDER BY license),
 		       (SELECT coalesce(date_part('epoch', percentile_disc(0.5) WITHIN GROUP (ORDER BY ended_at - began_at)), 0)
-		        FROM stays WHERE `+inScope+` AND ended_at < 'infinity'),
+		        FROM stays WHERE `+q.condition()+` AND ended_at < 'infinity'),
 		       (SELECT coalesce(sum(counts[$5::bigint]), 0)::bigint FROM usage_counts
 		        WHERE tenant = $1 AND product = ANY (ARRAY(SELECT number FROM products WHERE tenant = $1 AND $3 IN (0, number)))
 		          AND block = $4 AND measure IN ('heartbeats', 'activations', 'denials'))`,

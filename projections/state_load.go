@@ -73,6 +73,7 @@ var loaders = map[string]func() loader{
 	"customer":  loadAs((*domain.State).LoadCustomer),
 	"blacklist": loadAs((*domain.State).LoadBlacklistEntry),
 	"payment":   loadAs((*domain.State).LoadPayment),
+	"retired":   loadAs((*domain.State).LoadRetiredKey),
 	"tally":     loadAs((*domain.State).LoadTally),
 }
 
@@ -150,6 +151,9 @@ func (l *Loading) readLicenses(rows pgx.Rows) error {
 	return l.scan(rows, []any{&license, &device, &trial, &extras}, func(t *Tenant, overdue int) {
 		if overdue < l.seatLimit() {
 			t.lookups[loaded.Lookup{Kind: loaded.OverdueLeases, Number: license}] = true
+		}
+		if Extras(extras)&WithPayments != 0 {
+			t.lookups[loaded.Lookup{Kind: loaded.PaymentsOfLicense, Number: license}] = true
 		}
 		if device == "" {
 			return

@@ -42,6 +42,9 @@ func licensesSQL(find string) statement {
 			CASE WHEN ` + wants(WithSeats|WithAllDevices) + ` THEN to_json(ARRAY(
 				SELECT state FROM devices WHERE tenant = w.tenant AND license = l.number AND (held OR ` + wants(WithAllDevices) + `) LIMIT $6
 			)) END AS device,
+			CASE WHEN ` + wants(WithPayments) + ` THEN to_json(ARRAY(
+				SELECT state FROM payments WHERE tenant = w.tenant AND license = l.number AND license <> 0
+			)) END AS payment,
 			CASE WHEN ` + wants(withSiteEntries) + ` THEN to_json(ARRAY(SELECT state FROM blacklist WHERE tenant = w.tenant AND site = l.device)) END AS blacklist`
 	from := eachWant + `
 		CROSS JOIN LATERAL (` + find + ` OFFSET 0) AS l (number, customer, state, seats_used, trial, device)
@@ -78,10 +81,13 @@ var lookupSQL = [lookupKinds]statement{
 		FROM devices d, LATERAL (SELECT * FROM licenses WHERE tenant = d.tenant AND number = d.license OFFSET 0) l,
 		LATERAL (SELECT d.match_id UNION SELECT w.device WHERE w.device <> '') AS wanted (device)
 		WHERE d.tenant = w.tenant AND d.token = w.name`),
-	byPayment:       licensesWhere(`number = (` + paymentChain + ` SELECT max(license) FROM chain)`),
-	byCustomer:      licensesWhere(`customer = (SELECT number FROM customers WHERE tenant = w.tenant AND id = w.name)`),
-	byTrial:         licensesWhere(`number = ANY (ARRAY(SELECT license FROM devices WHERE tenant = w.tenant AND match_id = w.name AND trial_of <> 0))`),
-	paymentByRef:    rowsSQL("payment", paymentChain+` SELECT state FROM chain`),
+	byPayment:  licensesWhere(`number = (` + paymentChain + ` SELECT max(license) FROM chain)`),
+	byCustomer: licensesWhere(`customer = (SELECT number FROM customers WHERE tenant = w.tenant AND id = w.name)`),
+	byTrial:    licensesWhere(`number = ANY (ARRAY(SELECT license FROM devices WHERE tenant = w.tenant AND match_id = w.name AND trial_of <> 0))`),
+	paymentByRef: {plain: `
+		SELECT w.tenant, p.state AS payment, (SELECT state FROM customers WHERE tenant = w.tenant AND number = p.customer) AS customer` +
+		eachWant + `, LATERAL (` + paymentChain + ` SELECT state, customer FROM chain OFFSET 0) p`},
+	retiredKey:      rowsSQL("retired", `SELECT state FROM retired_keys WHERE tenant = w.tenant AND match_key = w.name`),
 	customerByEmail: rowsSQL("customer", `SELECT state FROM customers WHERE tenant = w.tenant AND match_email = w.name`),
 	customerByID:    rowsSQL("customer", `SELECT state FROM customers WHERE tenant = w.tenant AND id = w.name`),
 	deviceRecords: {plain: `

@@ -11,8 +11,8 @@ import (
 
 // allTables are the projections that are written in the append's transaction.
 var allTables = []projection{
-	tenantsTable, countersTable, productsTable, credentialsTable,
-	customersTable, licensesTable, devicesTable, blacklistTable, talliesTable, paymentsTable,
+	tenantsTable, countersTable, productsTable, plansTable, credentialsTable,
+	customersTable, licensesTable, devicesTable, blacklistTable, talliesTable, paymentsTable, retiredKeysTable,
 }
 
 // fromState reads a table's rows from one of the state's.
@@ -78,6 +78,21 @@ var productsTable = newTable(table[productRow]{
 	}),
 })
 
+// plansTable only gives the views each plan's slug. The plans themselves are in the tenant's state.
+var plansTable = newTable(table[domain.PricePlan]{
+	name: "plans", keys: 1,
+	columns: []column[domain.PricePlan]{
+		numberCol("number", func(p *domain.PricePlan) domain.PlanNumber { return p.Number }),
+		textCol("slug", func(p *domain.PricePlan) string { return p.Slug }),
+	},
+	rows: fromCatalog(func(_ *Store, _ TenantID, c *domain.Catalog) (rows []*domain.PricePlan) {
+		for i := range c.Tenant.Plans {
+			rows = append(rows, &c.Tenant.Plans[i])
+		}
+		return rows
+	}),
+})
+
 type credentialRow struct {
 	number                domain.CredentialNumber
 	handle, claim, sealed []byte
@@ -137,6 +152,8 @@ var licensesTable = newTable(table[domain.License]{
 		numberCol("max_seats", func(l *domain.License) int { return l.MaxSeats }),
 		numberCol("seats_used", func(l *domain.License) int { return l.SeatsUsed }),
 		col("trial", "boolean", func(l *domain.License) bool { return l.Trial }),
+		numberCol("plan", func(l *domain.License) domain.PlanNumber { return l.PricePlan }).as("nullif(%s, 0)"),
+		col("test", "boolean", func(l *domain.License) bool { return l.Test }),
 		stateCol[domain.License](),
 	},
 	rows: fromState(func(s *domain.State) *domain.Table[domain.LicenseNumber, domain.License] { return &s.Licenses }),
@@ -195,7 +212,18 @@ var paymentsTable = newTable(table[domain.Payment]{
 		textCol("ref", func(p *domain.Payment) string { return p.Ref }),
 		textCol("parent", func(p *domain.Payment) string { return p.Parent }),
 		numberCol("license", func(p *domain.Payment) domain.LicenseNumber { return p.License }),
+		numberCol("customer", func(p *domain.Payment) domain.CustomerNumber { return p.Facts.Checkout.Customer }).as("nullif(%s, 0)"),
+		timeCol("problem_since", func(p *domain.Payment) time.Time { _, since := p.Problem(); return since }),
 		stateCol[domain.Payment](),
 	},
 	rows: fromState(func(s *domain.State) *domain.Table[string, domain.Payment] { return &s.Payments }),
+})
+
+var retiredKeysTable = newTable(table[domain.RetiredKey]{
+	name: "retired_keys", keys: 1,
+	columns: []column[domain.RetiredKey]{
+		textCol("match_key", func(k *domain.RetiredKey) string { return k.Match }),
+		stateCol[domain.RetiredKey](),
+	},
+	rows: fromState(func(s *domain.State) *domain.Table[string, domain.RetiredKey] { return &s.RetiredKeys }),
 })

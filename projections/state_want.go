@@ -20,8 +20,10 @@ type Want struct {
 	AllOfCustomer string
 	// TrialsOf wants the licenses on which a device has had a trial.
 	TrialsOf domain.DeviceID
-	// Payments are a payment provider's ids. Each comes with its group's head, and that one's license and seats.
+	// Payments are a payment provider's ids. Each comes with its group's head, and that one's buyer, license and seats.
 	Payments []string
+	// NewKeys are about to be given out, unless one has been retired.
+	NewKeys []string
 	// Month wants that month's tallies.
 	Month domain.Month
 	// KeysSharedBy wants, for each other product that has a key in common with this one, one such pair of licenses.
@@ -46,6 +48,8 @@ const (
 	// WithAllDevices includes those that hold no seat.
 	WithAllDevices
 	withSiteEntries
+	// WithPayments brings the groups of payments that the license follows.
+	WithPayments
 )
 
 // WantLicense wants one license.
@@ -58,7 +62,7 @@ func (w *Want) Size() int {
 	if w.AllOfCustomer != "" || w.KeysSharedBy != 0 {
 		return unknownSize
 	}
-	size := len(w.Licenses) + len(w.Emails) + len(w.CustomerIDs) + len(w.Blacklist) + len(w.Payments)
+	size := len(w.Licenses) + len(w.Emails) + len(w.CustomerIDs) + len(w.Blacklist) + len(w.Payments) + len(w.NewKeys)
 	if len(w.Payments) > 0 {
 		size += assumedSeats
 	}
@@ -105,6 +109,7 @@ const (
 	customerByEmail
 	customerByID
 	deviceRecords
+	retiredKey
 	talliesByMonth
 	keysSharedByProduct
 	lookupKinds
@@ -147,7 +152,10 @@ func (ws *Wants) Add(tenant TenantID, w *Want) {
 	ws.addName(byTrial, tenant, w.TrialsOf.Match(), w.TrialsOf.Match(), 0)
 	for _, ref := range w.Payments {
 		ws.addName(paymentByRef, tenant, ref, "", 0)
-		ws.addName(byPayment, tenant, ref, "", WithSeats)
+		ws.addName(byPayment, tenant, ref, "", WithSeats|WithCustomer)
+	}
+	for _, key := range w.NewKeys {
+		ws.addName(retiredKey, tenant, domain.MatchKey(key), "", 0)
 	}
 	ws.addName(talliesByMonth, tenant, string(w.Month), "", 0)
 	if w.KeysSharedBy != 0 {
@@ -182,7 +190,7 @@ var provides = [lookupKinds][]loaded.Kind{
 	byKey: {loaded.LicenseByKey}, byID: {loaded.LicenseByID}, byCode: {loaded.LicenseByCode}, byToken: {loaded.LicenseByToken},
 	byNumber: {loaded.LicenseByNumber}, keysSharedByProduct: {loaded.SharedKeys},
 	paymentByRef: {loaded.Payment}, customerByEmail: {loaded.CustomerByEmail}, customerByID: {loaded.CustomerByID},
-	deviceRecords: {loaded.Blacklist, loaded.BlacklistSite, loaded.Trials}, talliesByMonth: {loaded.Tallies},
+	deviceRecords: {loaded.Blacklist, loaded.BlacklistSite, loaded.Trials}, talliesByMonth: {loaded.Tallies}, retiredKey: {loaded.RetiredKey},
 }
 
 // noteLoaded tells each tenant which names have been looked up for it.

@@ -14,6 +14,7 @@ const (
 	LicenseByCode   Kind = "the license with a purchase code"
 	LicenseByToken  Kind = "the license with an activation token"
 	LicenseByNumber Kind = "the license"
+	RetiredKey      Kind = "a key that was replaced"
 	SharedKeys      Kind = "the shared keys of product"
 
 	Device        Kind = "a device of license"
@@ -29,8 +30,9 @@ const (
 	CustomerByEmail    Kind = "the customer with an email"
 	LicensesOfCustomer Kind = "the licenses of customer"
 
-	Payment Kind = "a payment"
-	Tallies Kind = "the tallies of a month"
+	Payment           Kind = "a payment"
+	PaymentsOfLicense Kind = "the payments of license"
+	Tallies           Kind = "the tallies of a month"
 )
 
 // Lookup is one question to the database. Name is in the form in which names are compared.

@@ -14,11 +14,14 @@ import (
 // Claims are what an offline token says. The issuer is the tenant's slug, the subject the license's id.
 type Claims struct {
 	jwt.RegisteredClaims
-	Product      string   `json:"product"`
-	Device       string   `json:"device"`
-	Entitlements []string `json:"entitlements"`
-	Tier         string   `json:"tier,omitempty"`
-	Trial        bool     `json:"trial,omitempty"`
+	Product          string    `json:"product"`
+	Device           string    `json:"device"`
+	Entitlements     []string  `json:"entitlements"`
+	Tier             string    `json:"tier,omitempty"`
+	Trial            bool      `json:"trial,omitempty"`
+	Plan             string    `json:"plan,omitempty"`
+	Test             bool      `json:"test,omitempty"`
+	SupportExpiresAt time.Time `json:"support_expires_at,omitzero"`
 }
 
 // Token signs a checkout as a JWT. It has no audience and no not-before, which many libraries
@@ -29,6 +32,7 @@ func (k *Key) Token(tenant *domain.Tenant, v *domain.Verdict, device domain.Devi
 			Issuer: tenant.Slug, Subject: v.License.ID, ID: checkout.Token, IssuedAt: jwt.NewNumericDate(v.At), ExpiresAt: jwt.NewNumericDate(checkout.Until),
 		},
 		Product: v.Product.Slug, Device: device.String(), Entitlements: v.Entitlements(), Tier: v.License.Tier, Trial: v.License.Trial,
+		Plan: v.PlanSlug(), Test: v.License.Test, SupportExpiresAt: v.License.SupportExpiresAt,
 	})
 	token.Header["kid"] = k.ID
 	return token.SignedString(k.private)

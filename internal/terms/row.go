@@ -113,3 +113,11 @@ func (e *Edit) Apply(t *domain.Terms, n *domain.Notes) {
 func SplitList(text string) []string {
 	return strings.FieldsFunc(text, func(r rune) bool { return r == ',' || r == ';' || unicode.IsSpace(r) })
 }
+
+// MakesPerpetual reports whether the edit removes the expiry and says nothing of a term in days, which could set another.
+func (e *Edit) MakesPerpetual() bool {
+	gives := func(name string) bool {
+		return slices.ContainsFunc(e.Given, func(r Row) bool { return r.Name == name })
+	}
+	return gives("expires_at") && e.Terms.ExpiresAt.IsZero() && !gives("term_days")
+}

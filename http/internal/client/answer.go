@@ -42,6 +42,10 @@ type licenseJSON struct {
 	InGrace      bool                  `json:"in_grace"`
 	Entitlements []string              `json:"entitlements"`
 	Meters       map[string]wire.Meter `json:"meters"`
+
+	Plan             *string    `json:"plan"`
+	Test             bool       `json:"test"`
+	SupportExpiresAt *time.Time `json:"support_expires_at"`
 }
 
 type seatJSON struct {
@@ -62,6 +66,7 @@ func answerTo(v domain.Verdict, err error) (answer, error) {
 			ID: l.ID, Product: v.Product.Slug, Status: v.Status(), MaxSeats: l.MaxSeats, SeatsUsed: l.SeatsUsed, Floating: l.Floating,
 			Trial: l.Trial, Tier: wire.OrNull(l.Tier), ExpiresAt: wire.OrNull(l.ExpiresAt), GoodUntil: wire.OrNull(l.GoodUntil()),
 			InGrace: l.InGrace(v.At), Entitlements: v.Entitlements(), Meters: wire.Meters(&v.View),
+			Plan: wire.OrNull(v.PlanSlug()), Test: l.Test, SupportExpiresAt: wire.OrNull(l.SupportExpiresAt),
 		}
 	}
 	if seat := v.Device.Seat; v.Device.Held() {

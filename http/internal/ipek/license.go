@@ -69,12 +69,20 @@ func (a *api) unknown(x *exchange, target commands.Target) error {
 	return errWrongNumber
 }
 
+// withholdCode keeps a new code from a device that has shown only the one that it replaced, and may be a thief's.
+func withholdCode(v *domain.Verdict) {
+	if v.Device.KeyWithheld {
+		v.License.Key = ""
+	}
+}
+
 // grant answers an activation or a check.
 func (a *api) grant(x *exchange, target commands.Target, v *domain.Verdict) (response, error) {
 	switch {
 	case v.Refusal == domain.UnknownLicense:
 		return response{}, a.unknown(x, target)
 	case v.Refusal == "":
+		withholdCode(v)
 		signed, err := licensexml.Sign(licensexml.Grant{Verdict: v, RequestID: x.RequestID}, x.serverKey)
 		return response{LicenseNumber: v.License.Number, LicenseXML: signed}, err
 	case target.Ref.Key == "" && v.Device.Number == 0 && v.Status() != domain.StatusActive:
@@ -122,5 +130,6 @@ func (a *api) deactivate(x *exchange) (response, error) {
 		// The answer holds the code, so a device with no seat is told what it would be of an unknown number.
 		return response{}, a.unknown(x, target)
 	}
+	withholdCode(&v)
 	return response{ActivationCode: v.License.Key, AlternativeEmail: &v.Customer.Email}, nil
 }

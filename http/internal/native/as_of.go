@@ -52,10 +52,13 @@ func (a *api) getLicense(r *request) (any, error) {
 	return shown, err
 }
 
-// scope reads a license's id and a product's slug, either of which may be empty.
-func (a *api) scope(r *request, license, product string) (scope projections.Scope, err error) {
+// scope reads a license's id and the slugs of a product and a plan, any of which may be empty.
+func (a *api) scope(r *request, license, product, plan string) (scope projections.Scope, err error) {
 	if r.badQuery != nil {
 		return scope, r.badQuery
+	}
+	if scope.Plan, err = a.planNumber(r, plan); err != nil {
+		return scope, err
 	}
 	if scope.Product, err = a.product(r, product); err == nil && license != "" {
 		scope.License, err = a.read.LicenseNumber(r.ctx, r.account.Tenant, domain.LicenseRef{ID: license, Product: scope.Product})
@@ -64,7 +67,7 @@ func (a *api) scope(r *request, license, product string) (scope projections.Scop
 }
 
 func (a *api) queryScope(r *request) (projections.Scope, error) {
-	return a.scope(r, r.query.Get("license"), r.query.Get("product"))
+	return a.scope(r, r.query.Get("license"), r.query.Get("product"), r.query.Get("plan"))
 }
 
 type heldSeatJSON struct {

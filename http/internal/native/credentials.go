@@ -43,17 +43,20 @@ type clientKeysJSON struct {
 }
 
 type credentialJSON struct {
-	ID        string          `json:"id"`
-	Actor     domain.Actor    `json:"actor"`
-	Kind      domain.Protocol `json:"kind"`
-	Name      string          `json:"name"`
-	Role      domain.Role     `json:"role,omitempty"`
-	Manage    *bool           `json:"manage,omitempty"`
-	Product   string          `json:"product,omitempty"`
-	AppID     string          `json:"app_id,omitempty"`
-	CreatedAt time.Time       `json:"created_at"`
-	RotatedAt *time.Time      `json:"rotated_at"`
-	RevokedAt *time.Time      `json:"revoked_at"`
+	ID      string          `json:"id"`
+	Actor   domain.Actor    `json:"actor"`
+	Kind    domain.Protocol `json:"kind"`
+	Name    string          `json:"name"`
+	Role    domain.Role     `json:"role,omitempty"`
+	Manage  *bool           `json:"manage,omitempty"`
+	Product string          `json:"product,omitempty"`
+	// Test and HasAPIKey belong to a Stripe credential.
+	Test      *bool      `json:"test,omitempty"`
+	HasAPIKey *bool      `json:"has_api_key,omitempty"`
+	AppID     string     `json:"app_id,omitempty"`
+	CreatedAt time.Time  `json:"created_at"`
+	RotatedAt *time.Time `json:"rotated_at"`
+	RevokedAt *time.Time `json:"revoked_at"`
 	secretFields
 	clientKeysJSON
 }
@@ -73,6 +76,9 @@ func (r *request) showCredential(k *domain.Credential) credentialJSON {
 		shown.Manage, shown.APIKey = &k.Manage, k.Keys.Public
 	} else {
 		shown.ClientID = k.Keys.Public
+	}
+	if k.Kind == domain.Stripe {
+		shown.Test, shown.HasAPIKey = &k.Test, new(k.Keys.ProviderKey != "")
 	}
 	// Other kinds have no such key, and nor has a revoked credential.
 	if server, err := rsakey.Parse(k.Keys.ServerPrivateKey); err == nil {
@@ -98,6 +104,7 @@ func (a *api) createCredential(r *request) (any, error) {
 		Role    domain.Role     `json:"role"`
 		Manage  *bool           `json:"manage"`
 		Product string          `json:"product"`
+		Test    bool            `json:"test"`
 		broughtFields
 	}
 	if err := r.decode(&body); err != nil {
@@ -107,7 +114,7 @@ func (a *api) createCredential(r *request) (any, error) {
 	if err != nil {
 		return nil, err
 	}
-	grant := domain.Grant{Kind: body.Kind, Role: body.Role, Manage: *cmp.Or(body.Manage, new(body.Kind == domain.Kiwicodes)), Product: product}
+	grant := domain.Grant{Kind: body.Kind, Role: body.Role, Manage: *cmp.Or(body.Manage, new(body.Kind == domain.Kiwicodes)), Product: product, Test: body.Test}
 	created, err := a.ledger.CreateCredential(r.ctx, r.call, body.Name, grant, body.secrets())
 	return r.showNewCredential(created), err
 }

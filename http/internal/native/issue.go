@@ -39,6 +39,8 @@ func (f *seatFields) order() (o commands.SeatOrder, err error) {
 
 type issueFields struct {
 	Product      string               `json:"product"`
+	Plan         string               `json:"plan"`
+	Subscription string               `json:"stripe_subscription"`
 	Key          string               `json:"key"`
 	PurchaseCode string               `json:"purchase_code"`
 	Number       domain.LicenseNumber `json:"number"`
@@ -50,10 +52,21 @@ type issueFields struct {
 func (a *api) issuance(r *request, f *issueFields, given givenTerms) (commands.Issuance, error) {
 	i := commands.Issuance{Mask: f.Mask, Order: domain.Order{Key: f.Key, PurchaseCode: f.PurchaseCode, Number: f.Number, Terms: domain.DefaultTerms()}}
 	edit, err := given.edit()
-	if err = cmp.Or(domain.CheckName("product", f.Product), err); err != nil {
+	if err != nil {
+		return i, err
+	}
+	plan, err := a.plan(r, unlessNone(f.Plan))
+	if plan != nil {
+		i.PricePlan, i.Terms, f.Product = plan.Number, plan.Terms, cmp.Or(f.Product, r.account.Catalog.Product(plan.Product).Slug)
+	}
+	if err = cmp.Or(err, domain.CheckName("product", f.Product)); err != nil {
 		return i, err
 	}
 	edit.Apply(&i.Terms, &i.Notes)
+	if edit.MakesPerpetual() {
+		i.TermDays = 0
+	}
+	i.Subscription = unlessNone(f.Subscription)
 	i.Contact = commands.ContactEdit(f.Customer).ApplyTo(domain.Contact{})
 	for _, seat := range f.Seats {
 		order, err := seat.order()

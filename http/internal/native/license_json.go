@@ -40,11 +40,16 @@ func (r *request) showLicense(v *domain.View) wire.Object {
 		wire.AddUnlessZero(&shown, "purchase_code", l.PurchaseCode)
 	}
 	shown.Add("product", v.Product.Slug)
+	shown.Add("plan", wire.OrNull(v.PlanSlug()))
+	shown.Add("quantity", wire.OrNull(l.Quantity))
 	shown.Add("status", v.Status())
 	shown.Add("suspensions", append([]domain.Cause{}, l.Suspensions...))
 	for _, term := range showTerms(&l.Terms) {
 		shown = append(shown, r.withState(term, v)...)
 	}
+	shown.Add("stripe_subscription", wire.OrNull(l.Subscription))
+	shown.Add("suspends_at", wire.OrNull(l.SuspendAt))
+	shown.Add("test", l.Test)
 	var customer *customerJSON
 	if l.Customer != 0 {
 		customer = new(r.showCustomer(&v.Customer))

@@ -35,6 +35,9 @@ func (a *api) listLicenses(r *request) (any, error) {
 	if filter.Product, err = a.product(r, r.query.Get("product")); err != nil {
 		return nil, err
 	}
+	if filter.Plan, err = a.planNumber(r, r.query.Get("plan")); err != nil {
+		return nil, err
+	}
 	views, err := a.read.Licenses(r.ctx, r.account.Tenant, filter)
 	var answer licensesJSON
 	answer.Licenses, answer.Next = page(views, limit, r.showLicense, func(v *domain.View) domain.LicenseNumber { return v.License.Number })
@@ -43,7 +46,10 @@ func (a *api) listLicenses(r *request) (any, error) {
 
 func (a *api) changeLicense(r *request) (any, error) {
 	var body struct {
-		Customer contactFields `json:"customer"`
+		Customer     contactFields `json:"customer"`
+		Plan         *string       `json:"plan"`
+		Subscription *string       `json:"stripe_subscription"`
+		fixedFields
 		domain.Remark
 	}
 	given, err := r.decodeTerms(terms.All, &body)
@@ -54,8 +60,47 @@ func (a *api) changeLicense(r *request) (any, error) {
 	if err != nil {
 		return nil, err
 	}
-	return r.license(a.ledger.ChangeLicense(r.ctx, r.call, r.licenseRef(),
-		commands.LicenseEdit{Edit: edit.Apply, Contact: commands.ContactEdit(body.Customer), Why: body.Remark}))
+	if err := a.checkFixed(r, body.fixedFields); err != nil {
+		return nil, err
+	}
+	for _, name := range []*string{body.Plan, body.Subscription} {
+		if name != nil {
+			*name = unlessNone(*name)
+		}
+	}
+	return r.license(a.ledger.ChangeLicense(r.ctx, r.call, r.licenseRef(), commands.LicenseEdit{
+		Plan: body.Plan, Edit: edit.Apply, Perpetual: edit.MakesPerpetual(), Subscription: body.Subscription,
+		Contact: commands.ContactEdit(body.Customer), Why: body.Remark,
+	}))
+}
+
+// fixedFields are those that a change cannot change. They may be given as they are, since callers send back what they have read.
+type fixedFields struct {
+	Key          string               `json:"key"`
+	PurchaseCode string               `json:"purchase_code"`
+	Product      string               `json:"product"`
+	Number       domain.LicenseNumber `json:"number"`
+}
+
+func (a *api) checkFixed(r *request, given fixedFields) error {
+	if given == (fixedFields{}) {
+		return nil
+	}
+	v, err := a.read.License(r.ctx, r.account.Tenant, r.licenseRef())
+	differs := func(given, has string) bool { return given != "" && domain.MatchKey(given) != domain.MatchKey(has) }
+	switch {
+	case err != nil:
+		return err
+	case differs(given.Key, v.License.Key):
+		return domain.Invalidf("key", "cannot be changed here; use replace-key")
+	case differs(given.PurchaseCode, v.License.PurchaseCode):
+		return domain.Invalidf("purchase_code", "cannot be changed here; replace-key makes a new one")
+	case differs(given.Product, v.Product.Slug):
+		return domain.Invalidf("product", "cannot be changed; issue a license of the other product")
+	case given.Number != 0 && given.Number != v.License.Number:
+		return domain.Invalidf("number", "cannot be changed")
+	}
+	return nil
 }
 
 func (a *api) giveSeat(r *request) (any, error) {
@@ -68,56 +113,4 @@ func (a *api) giveSeat(r *request) (any, error) {
 		return nil, err
 	}
 	return r.license(a.ledger.GiveSeat(r.ctx, r.call, r.licenseRef(), order))
-}
-
-// action is the body of the routes that do one thing to a license.
-type action struct {
-	domain.Remark
-	Cause domain.Cause `json:"cause"`
-	Days  int          `json:"days"`
-}
-
-func (a *api) act(do func(*request, action) (domain.View, error)) func(*request) (any, error) {
-	return func(r *request) (any, error) {
-		body := action{Remark: domain.Remark{Reason: r.query.Get("reason")}}
-		if err := r.decode(&body); err != nil {
-			return nil, err
-		}
-		return r.license(do(r, body))
-	}
-}
-
-func (a *api) suspend(r *request, body action) (domain.View, error) {
-	return a.ledger.Suspend(r.ctx, r.call, r.licenseRef(), domain.ByHand, body.Remark)
-}
-
-func (a *api) resume(r *request, body action) (domain.View, error) {
-	return a.ledger.Resume(r.ctx, r.call, r.licenseRef(), body.Cause, body.Remark)
-}
-
-func (a *api) renew(r *request, body action) (domain.View, error) {
-	return a.ledger.Renew(r.ctx, r.call, r.licenseRef(), body.Days, body.Remark)
-}
-
-func (a *api) revoke(r *request, body action) (domain.View, error) {
-	view, _, err := a.ledger.Revoke(r.ctx, r.call, r.licenseRef(), body.Remark)
-	return view, err
-}
-
-func (a *api) refund(r *request, body action) (domain.View, error) {
-	return a.ledger.Refund(r.ctx, r.call, r.licenseRef(), body.Remark)
-}
-
-func (a *api) delete(r *request, body action) (domain.View, error) {
-	return a.ledger.Delete(r.ctx, r.call, r.licenseRef(), body.Remark)
-}
-
-func (a *api) release(r *request, body action) (_ domain.View, err error) {
-	var device domain.DeviceID
-	if text := r.param("device"); text != "" {
-		if device, err = domain.ParseDevice("device", text); err != nil {
-			return domain.View{}, err
-		}
-	}
-	return a.ledger.Release(r.ctx, r.call, r.licenseRef(), device, body.Remark)
 }

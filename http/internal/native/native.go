@@ -50,6 +50,14 @@ func (a *api) routes() []route {
 		{get, "/products/:product", analyst, ok, a.getProduct},
 		{patch, "/products/:product", owner, ok, a.changeProduct},
 
+		{post, "/plans", owner, created, a.createPlan},
+		{get, "/plans", analyst, ok, a.listPlans},
+		{get, "/plans/:plan", analyst, ok, a.getPlan},
+		{patch, "/plans/:plan", owner, ok, a.changePlan},
+		{post, "/plans/:plan/apply", owner, ok, a.applyPlan},
+		{get, "/purchases", support, ok, a.listPurchases},
+		{post, "/purchases/:id/fulfill", support, ok, a.fulfillPurchase},
+
 		{post, "/credentials", owner, created, a.createCredential},
 		{get, "/credentials", owner, ok, a.listCredentials},
 		{post, "/credentials/:id/rotate", owner, ok, a.rotateCredential},
@@ -85,6 +93,8 @@ func (a *api) routes() []route {
 		{post, "/licenses/:id/renew", support, ok, a.act(a.renew)},
 		{post, "/licenses/:id/revoke", support, ok, a.act(a.revoke)},
 		{post, "/licenses/:id/refund", support, ok, a.act(a.refund)},
+		{post, "/licenses/:id/reinstate", support, ok, a.act(a.reinstate)},
+		{post, "/licenses/:id/replace-key", support, ok, a.act(a.replaceKey)},
 		{post, "/licenses/:id/checkout", support, ok, a.checkOut},
 		{post, "/licenses/:id/seats", support, created, a.giveSeat},
 		{del, "/licenses/:id/seats", support, ok, a.act(a.release)},

@@ -42,3 +42,11 @@ func parseEnd(field, text string) (time.Time, error) {
 	}
 	return domain.ParseExpiry(field, text)
 }
+
+// unlessNone reads the name of a plan or a subscription. "none" names none, as the empty text does.
+func unlessNone(name string) string {
+	if name = strings.TrimSpace(name); strings.EqualFold(name, "none") {
+		return ""
+	}
+	return name
+}

@@ -1,6 +1,7 @@
 package native
 
 import (
+	"cmp"
 	"time"
 
 	"github.com/seatledger/seatledger/domain"
@@ -17,6 +18,7 @@ type productFields struct {
 	Entitlements       *[]string          `json:"entitlements"`
 	GraceDays          *int               `json:"grace_days"`
 	TrialDays          *int               `json:"trial_days"`
+	PastDueDays        *int               `json:"past_due_days"`
 	OfflineDays        *int               `json:"offline_days"`
 	LicensePerMinute   *int               `json:"license_per_minute"`
 	AppPerMinute       limitField[int]    `json:"app_per_minute"`
@@ -42,6 +44,7 @@ func (f *productFields) applyTo(p *domain.ProductSettings) {
 	wire.Set(&p.Entitlements, f.Entitlements)
 	wire.Set(&p.GraceDays, f.GraceDays)
 	wire.Set(&p.TrialDays, f.TrialDays)
+	p.PastDueDays = cmp.Or(f.PastDueDays, p.PastDueDays)
 	wire.Set(&p.OfflineDays, f.OfflineDays)
 	wire.Set(&p.LicensePerMinute, f.LicensePerMinute)
 	f.AppPerMinute.set(&p.AppPerMinute)
@@ -62,6 +65,7 @@ type productJSON struct {
 	Entitlements       []string             `json:"entitlements"`
 	GraceDays          int                  `json:"grace_days"`
 	TrialDays          int                  `json:"trial_days"`
+	PastDueDays        int                  `json:"past_due_days"`
 	OfflineDays        int                  `json:"offline_days"`
 	LicensePerMinute   int                  `json:"license_per_minute"`
 	AppPerMinute       *int                 `json:"app_per_minute"`
@@ -75,7 +79,7 @@ type productJSON struct {
 func (a *api) showProduct(p *domain.Product) productJSON {
 	return productJSON{
 		Slug: p.Slug, Name: p.Name, Number: p.Number, AppID: p.AppID, APIs: p.APIs, LeaseSeconds: p.LeaseSeconds,
-		Entitlements: append([]string{}, p.Entitlements...), GraceDays: p.GraceDays, TrialDays: p.TrialDays, OfflineDays: p.OfflineDays,
+		Entitlements: append([]string{}, p.Entitlements...), GraceDays: p.GraceDays, TrialDays: p.TrialDays, OfflineDays: p.OfflineDays, PastDueDays: p.DaysPastDue(),
 		KeyMask: p.Mask(domain.Native), PortalReleases: p.PortalReleases, LicensePerMinute: p.LicensePerMinute, AppPerMinute: p.AppPerMinute,
 		MonthlyValidations: p.MonthlyValidations, AutoSuspend: p.AutoSuspend, LicenseXMLTemplate: p.LicenseXMLTemplate,
 		Suspended: p.Suspended(a.read.Now()), CreatedAt: p.CreatedAt,

@@ -54,7 +54,7 @@ func (a *api) reportUsage(r *request) (any, error) {
 		Simulated: r.account.Catalog.Tenant.Simulated, Total: report.Total,
 		Buckets: showAll(report.Buckets, func(b *projections.Bucket) bucketJSON { return bucketJSON{b.Start.UTC(), b.Start, b.Usage} }),
 	}
-	if limit, limited := r.account.Catalog.Quota(q.Product); limited && q.License == 0 {
+	if limit, limited := r.account.Catalog.Quota(q.Product); limited && q.License == 0 && q.Plan == 0 {
 		answer.CallLimit = &limit
 	}
 	return answer, err
@@ -87,6 +87,7 @@ func (a *api) reportIdle(r *request) (any, error) {
 type replayFields struct {
 	License      string   `json:"license"`
 	Product      string   `json:"product"`
+	Plan         string   `json:"plan"`
 	MaxSeats     *int     `json:"max_seats"`
 	LeaseSeconds *int     `json:"lease_seconds"`
 	StaySeconds  *int     `json:"stay_seconds"`
@@ -119,7 +120,7 @@ func (a *api) replay(r *request) (any, error) {
 	}
 	q, err := body.question()
 	if err == nil {
-		q.Scope, err = a.scope(r, body.License, body.Product)
+		q.Scope, err = a.scope(r, body.License, body.Product, body.Plan)
 	}
 	if err != nil {
 		return nil, err

@@ -28,8 +28,8 @@ const (
 	MeterPrefix Measure = "meter:"
 )
 
-// blockSize licenses share a row of usage_counts. The table's view knows this number too.
-const blockSize = 32
+// BlockSize licenses share a row of usage_counts. The table's view knows this number too.
+const BlockSize = 32
 
 // wholeProduct is the block that holds a product's total.
 const wholeProduct = -1
@@ -41,11 +41,11 @@ type blockKey struct {
 }
 
 func (b *Batch) count(m Measure, license domain.LicenseNumber, at time.Time, n int64) {
-	key := blockKey{int64(license) / blockSize, at.Truncate(domain.UsagePeriod).Unix(), m}
+	key := blockKey{int64(license) / BlockSize, at.Truncate(domain.UsagePeriod).Unix(), m}
 	if b.counts[key] == nil {
-		b.counts[key] = new([blockSize]int64)
+		b.counts[key] = new([BlockSize]int64)
 	}
-	b.counts[key][license%blockSize] += n
+	b.counts[key][license%BlockSize] += n
 }
 
 // byProduct splits the blocks by product, and adds each product's total.
@@ -67,7 +67,7 @@ func (b *Batch) byProduct() map[productBlock][]int64 {
 			if n == 0 {
 				continue
 			}
-			license := domain.LicenseNumber(key.block*blockSize + int64(i))
+			license := domain.LicenseNumber(key.block*BlockSize + int64(i))
 			product := b.products[license]
 			add(productBlock{product, key}, i, n)
 			add(productBlock{product, blockKey{wholeProduct, key.period, key.measure}}, 0, n)
@@ -121,5 +121,5 @@ func Cell(license domain.LicenseNumber) (block, index int64) {
 	if license == 0 {
 		return wholeProduct, 1
 	}
-	return int64(license) / blockSize, int64(license)%blockSize + 1
+	return int64(license) / BlockSize, int64(license)%BlockSize + 1
 }

@@ -22,7 +22,7 @@ type Batch struct {
 	tenant   eventstore.TenantID
 	products map[domain.LicenseNumber]domain.ProductNumber
 
-	counts   map[blockKey]*[blockSize]int64
+	counts   map[blockKey]*[BlockSize]int64
 	calls    map[productBlock]int64
 	stays    map[domain.SeatNumber]*stay
 	denials  []denial
@@ -32,7 +32,7 @@ type Batch struct {
 // NewBatch starts a batch. products are those of the licenses that are known already, and it adds to them.
 func NewBatch(tenant eventstore.TenantID, products map[domain.LicenseNumber]domain.ProductNumber) *Batch {
 	return &Batch{
-		tenant: tenant, products: products, counts: map[blockKey]*[blockSize]int64{}, calls: map[productBlock]int64{},
+		tenant: tenant, products: products, counts: map[blockKey]*[BlockSize]int64{}, calls: map[productBlock]int64{},
 		stays: map[domain.SeatNumber]*stay{}, activity: map[activityKey]int64{},
 	}
 }
@@ -83,7 +83,7 @@ func (b *Batch) FindProducts(ctx context.Context, q database.Querier) error {
 	var unknown []int64
 	for key, counts := range b.counts {
 		for i, n := range counts {
-			if license := domain.LicenseNumber(key.block*blockSize + int64(i)); n > 0 && b.products[license] == 0 {
+			if license := domain.LicenseNumber(key.block*BlockSize + int64(i)); n > 0 && b.products[license] == 0 {
 				b.products[license], unknown = -1, append(unknown, int64(license))
 			}
 		}
