@@ -156,6 +156,10 @@ func (s *State) NotePaymentAt(e PaymentNoted, now time.Time) ([]Event, error) {
 		before = s.PaymentGroup(head.Ref).Facts
 	}
 	e.OtherProduct = s.soldOtherProduct(&l, head.Facts)
+	// The facts do not count refunds, so a second one shows only in its message.
+	if refund := e.Facts.Refunded || head.Facts.Refunded && !before.Refunded; refund && l.Ended == "" && head.Facts.isSubscription(&l) {
+		events = append(events, l.event(&LicensePaymentNoted{ChargeRefunded})...)
+	}
 	return append(events, s.followPayments(&l, before, head.Facts, now)...), nil
 }
 

@@ -18,7 +18,24 @@ type LicenseOverdue struct {
 	SuspendAt time.Time `json:"suspend_at,omitzero"`
 }
 
+// PaymentNews is something that happened to a subscription, and that the license's other events do not show.
+type PaymentNews string
+
+// The news.
+const (
+	ChargeRefunded   PaymentNews = "charge_refunded"
+	TrialEndedUnpaid PaymentNews = "trial_ended_unpaid"
+	RenewalCancelled PaymentNews = "renewal_cancelled"
+	RenewalRestored  PaymentNews = "renewal_restored"
+)
+
+// LicensePaymentNoted puts news in a license's history. It changes nothing.
+type LicensePaymentNoted struct {
+	News PaymentNews `json:"news"`
+}
+
 var (
+	_ = define[LicensePaymentNoted]("license.payment_noted")
 	_ = define[LicenseLinked]("license.linked")
 	_ = define[LicenseOverdue]("license.overdue")
 )
@@ -30,6 +47,7 @@ func (s *State) followPayments(l *License, before, facts PaymentFacts, now time.
 		if l.Subscription == "" && facts.Subscription != "" {
 			events = l.link(facts.Subscription)
 		}
+		events = append(events, l.noteNews(before.Reports.Status, facts.Reports.Status)...)
 		events = append(events, s.followPlan(l, before, facts, now)...)
 		if until := facts.PaidUntil; !l.Test && !l.ExpiresAt.IsZero() && until.After(l.ExpiresAt) && until.After(before.PaidUntil) {
 			events = append(events, l.event(&LicenseRenewed{OldExpiresAt: l.ExpiresAt, ExpiresAt: until})...)
@@ -46,6 +64,19 @@ func (s *State) followPayments(l *License, before, facts PaymentFacts, now time.
 	if facts.Refunded && !before.Refunded && !facts.isSubscription(l) {
 		refund, _ := l.Refund(Remark{}, s.Seats(l.Number)) // it refuses only a deleted license
 		events = append(events, refund...)
+	}
+	return events
+}
+
+func (l *License) noteNews(before, now SubscriptionReport) (events []Event) {
+	if now.Status == SubscriptionPaused && before.Status != SubscriptionPaused {
+		events = l.event(&LicensePaymentNoted{TrialEndedUnpaid})
+	}
+	switch {
+	case now.Ending && !before.Ending:
+		events = append(events, l.event(&LicensePaymentNoted{RenewalCancelled})...)
+	case before.Ending && !now.Ending && now.Status != "":
+		events = append(events, l.event(&LicensePaymentNoted{RenewalRestored})...)
 	}
 	return events
 }
@@ -168,6 +199,8 @@ func checkSubscription(id string) error {
 	}
 	return nil
 }
+
+func (*LicensePaymentNoted) apply(*State, Stream, time.Time) error { return nil }
 
 func (e *LicenseLinked) apply(s *State, stream Stream, at time.Time) error {
 	return s.editLicense(stream, at, func(l *License) { l.Subscription = e.Subscription })
