@@ -47,6 +47,8 @@ type Config struct {
 	KiwicodesSkew time.Duration
 	// AllowPlainHTTP lets Kodester be called without TLS on a server that does not listen on loopback only.
 	AllowPlainHTTP bool
+	// StripeAPIURL stands in for the address of Stripe's API, such as that of a proxy or a test double.
+	StripeAPIURL string
 	// DrainTimeout is how long a shutdown waits for requests before it cancels them. It defaults to 25 seconds.
 	DrainTimeout time.Duration
 	// Logger defaults to silence.
@@ -87,7 +89,7 @@ func New(ledger *commands.Ledger, config Config) (*Server, error) {
 		}),
 		licentra.New(ledger),
 		chiave.New(ledger, guesses),
-		stripe.New(ledger),
+		stripe.New(ledger, config.StripeAPIURL),
 		forStaff(dashboard.New(ledger, exporter, feeds, proxies)),
 		portal.New(ledger, guesses),
 		client.New(ledger, guesses, management.Refuse),

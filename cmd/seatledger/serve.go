@@ -45,6 +45,7 @@ func serveCommand(s *settings) *cobra.Command {
 	flags.StringSliceVar(&f.config.TrustedProxies, "trusted-proxies", nil, "`addresses` or CIDR ranges whose X-Forwarded-For and X-Forwarded-Proto are believed")
 	flags.BoolVar(&f.config.AllowPlainHTTP, "allow-plain-http", false, "answer Kodester calls that came without TLS, even when not listening on loopback only")
 	flags.BoolVar(&f.privateWebhooks, "allow-private-webhooks", false, "let webhooks reach private, loopback and link-local addresses")
+	flags.StringVar(&f.config.StripeAPIURL, "stripe-api-url", "", "`URL` to call in place of Stripe's API, such as a test double's")
 	flags.StringVar(&f.skew, "kiwicodes-skew", "", "how far a signed Date may be off, as a `duration`, minutes or hh:mm:ss; also LICENSE_AUTH__SKEW (default 15m)")
 	flags.StringVar(&f.logLevel, "log-level", "info", "`level`: debug (adds a line for each request), info, warn or error")
 	flags.StringVar(&f.logFormat, "log-format", "text", "`format`: text or json")

@@ -2,18 +2,21 @@ package stripe
 
 import (
 	"cmp"
+	"context"
 	"encoding/json"
 	"strconv"
 	"strings"
 
 	"github.com/seatledger/seatledger/commands"
 	"github.com/seatledger/seatledger/domain"
+	"github.com/seatledger/seatledger/projections"
 )
 
-// checkoutFields are those of a Checkout Session. It has no line items, so the terms come from its metadata.
+// checkoutFields are those of a Checkout Session. Its event has no line items.
 type checkoutFields struct {
 	Mode            string `json:"mode"`
 	PaymentStatus   string `json:"payment_status"`
+	PaymentLink     id     `json:"payment_link"`
 	CustomerEmail   string `json:"customer_email"`
 	CustomerDetails struct {
 		Email        string `json:"email"`
@@ -51,10 +54,54 @@ func (m metadatum) number(field string, fallback, most int) (int, error) {
 	return n, domain.CheckSold("metadata."+field, n, most)
 }
 
-// sold is false for a payment that has yet to clear, which a later event reports, and for saving a card.
-func (f *checkoutFields) sold() bool { return f.Mode != "setup" && f.PaymentStatus != "unpaid" }
+// readCheckout passes over the saving of a card, and a payment that has yet to clear, which a later event reports.
+func readCheckout(e *event, _ *domain.Catalog, noted *domain.PaymentNoted) {
+	o := &e.Data.Object
+	if o.Mode == "setup" || o.PaymentStatus == "unpaid" {
+		return
+	}
+	noted.Refs, noted.Facts.Subscription = refs(o.ID, o.Subscription, o.Invoice, o.PaymentIntent), string(o.Subscription)
+	noted.Facts.Checkout = domain.Purchase{ID: string(o.ID), At: e.Created.time(), Link: string(o.PaymentLink), Test: e.Livemode != nil && !*e.Livemode}
+}
 
-// sale is the license that was bought. Its product is the metadata's, else the credential's, else the tenant's default.
+// noteCheckout works out what a paid checkout bought, and records it.
+func (a *api) noteCheckout(ctx context.Context, call commands.Call, caller projections.Principal, f *checkoutFields, noted domain.PaymentNoted) error {
+	catalog, purchase := caller.Catalog, &noted.Facts.Checkout
+	purchase.Test = purchase.Test && !caller.Credential.Test
+	if key := caller.Credential.Keys.ProviderKey; key != "" && catalog.SellsPlans() && noted.Facts.Subscription == "" {
+		if err := noted.Validate(); err != nil { // its id is about to go into an address
+			return err
+		}
+		items, err := a.client.lineItems(ctx, key, purchase.ID)
+		if err != nil {
+			// Staff see the purchase waiting, and Stripe delivers the event again. Under another id, that is no repeat.
+			noted.Message, purchase.Unread = noted.Message+":unread", true
+			return cmp.Or(a.ledger.NotePurchase(ctx, call, noted, f.buyer()), err)
+		}
+		var bought item
+		bought, purchase.Plan = deciding(items, catalog)
+		purchase.Price, purchase.Quantity = bought.price(), bought.quantity()
+	}
+	if plan := catalog.PricePlanSoldAs(purchase.Link); plan != nil && purchase.Plan == 0 {
+		purchase.Plan = plan.Number
+	}
+	if catalog.SellsPlans() && (purchase.Plan != 0 || f.Metadata.ProductSlug == "") {
+		return a.ledger.NotePurchase(ctx, call, noted, f.buyer())
+	}
+	sale, err := f.sale(catalog, caller.Credential.Product)
+	if err != nil {
+		return err
+	}
+	sale.Test = purchase.Test
+	return a.ledger.NotePayment(ctx, call, noted, sale)
+}
+
+func (f *checkoutFields) buyer() domain.Contact {
+	given := f.CustomerDetails
+	return domain.Contact{Name: given.Name, Email: cmp.Or(given.Email, f.CustomerEmail), Company: given.BusinessName}
+}
+
+// sale is the license that the metadata describes. Its product is the metadata's, else the credential's, else the tenant's default.
 func (f *checkoutFields) sale(catalog *domain.Catalog, fallback domain.ProductNumber) (*commands.Issuance, error) {
 	product := cmp.Or(catalog.Product(fallback), catalog.DefaultProduct())
 	if slug := f.Metadata.ProductSlug; slug != "" {
@@ -63,12 +110,9 @@ func (f *checkoutFields) sale(catalog *domain.Catalog, fallback domain.ProductNu
 	if product == nil {
 		return nil, domain.Invalidf("metadata.product_slug", "names no product; create the product, and Stripe's next attempt will succeed")
 	}
-	buyer := f.CustomerDetails
-	sale := &commands.Issuance{Order: domain.Order{
-		Product: product.Number, Terms: domain.DefaultTerms(),
-		Contact: domain.Contact{Name: buyer.Name, Email: cmp.Or(buyer.Email, f.CustomerEmail), Company: buyer.BusinessName},
-	}}
-	if sale.Tier = string(f.Metadata.Tier); f.Mode == "subscription" {
+	sale := &commands.Issuance{Order: domain.Order{Product: product.Number, Terms: domain.DefaultTerms(), Contact: f.buyer()}}
+	sale.Tier = string(f.Metadata.Tier)
+	if f.Mode == "subscription" {
 		sale.Type = string(domain.SubscriptionPlan)
 	}
 	seats, badSeats := f.Metadata.MaxActivations.number("max_activations", sale.MaxSeats, domain.MaxSeats)

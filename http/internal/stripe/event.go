@@ -5,7 +5,6 @@ import (
 	"encoding/json"
 	"maps"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/seatledger/seatledger/domain"
@@ -31,6 +30,18 @@ const lastSecond = 253402300799 // of the year 9999
 
 func (s seconds) time() time.Time { return time.Unix(int64(min(max(s, 0), lastSecond)), 0).UTC() }
 
+// event is a delivery of a type that we act on.
+type event struct {
+	ID      string  `json:"id"`
+	Type    string  `json:"type"`
+	Created seconds `json:"created"`
+	// Livemode is nil in an event that does not say, which counts as live.
+	Livemode *bool `json:"livemode"`
+	Data     struct {
+		Object object `json:"object"`
+	} `json:"data"`
+}
+
 // object has the fields that we read of every kind of object.
 type object struct {
 	ID            id     `json:"id"`
@@ -39,130 +50,72 @@ type object struct {
 	Invoice       id     `json:"invoice"`
 	PaymentIntent id     `json:"payment_intent"`
 	Refunded      bool   `json:"refunded"`
-	AttemptCount  int    `json:"attempt_count"`
-	// Parent and Payment are where API versions since 2025-03-31 put the links.
-	Parent struct {
-		SubscriptionDetails struct {
-			Subscription id `json:"subscription"`
-		} `json:"subscription_details"`
-	} `json:"parent"`
+	// Payment is where API versions since 2025-03-31 tie an invoice to its payment.
 	Payment struct {
 		PaymentIntent id `json:"payment_intent"`
 	} `json:"payment"`
-	Lines struct {
-		Data []struct {
-			Period struct {
-				End seconds `json:"end"`
-			} `json:"period"`
-		} `json:"data"`
-	} `json:"lines"`
 	checkoutFields
+	invoiceFields
+	subscriptionFields
 }
 
-// reading tells which ids an object ties together, the widest first, and what it says of them. No ids means nothing to do.
-type reading func(o *object, at time.Time) ([]id, domain.PaymentFacts)
+// reading fills in which ids an event ties together, and what it says of them. With no ids there is nothing to do.
+type reading func(e *event, catalog *domain.Catalog, noted *domain.PaymentNoted)
 
 var readings = map[string]reading{
 	"checkout.session.completed":               readCheckout,
 	"checkout.session.async_payment_succeeded": readCheckout,
+	"customer.subscription.created":            readSubscription,
 	"customer.subscription.updated":            readSubscription,
-	"customer.subscription.deleted": func(o *object, _ time.Time) ([]id, domain.PaymentFacts) {
-		return []id{o.ID}, domain.PaymentFacts{Cancelled: true}
-	},
-	"invoice.paid":              readPaidInvoice,
-	"invoice.payment_succeeded": readPaidInvoice,
-	"invoice.payment_failed": func(o *object, at time.Time) ([]id, domain.PaymentFacts) {
-		if o.AttemptCount < domain.FinalPaymentAttempt {
-			return nil, domain.PaymentFacts{}
-		}
-		return o.invoiceRefs(), domain.PaymentFacts{FailedAt: at}
-	},
-	"invoice_payment.paid": func(o *object, _ time.Time) ([]id, domain.PaymentFacts) {
-		return []id{o.Invoice, o.Payment.PaymentIntent}, domain.PaymentFacts{}
-	},
-	"charge.refunded": func(o *object, _ time.Time) ([]id, domain.PaymentFacts) {
-		if !o.Refunded { // only in part
-			return nil, domain.PaymentFacts{}
-		}
-		return []id{o.Invoice, o.PaymentIntent}, domain.PaymentFacts{Refunded: true}
-	},
-	"charge.dispute.created": readDispute,
-	"charge.dispute.closed":  readDispute,
+	"customer.subscription.paused":             readSubscription,
+	"customer.subscription.resumed":            readSubscription,
+	"customer.subscription.deleted":            readSubscription,
+	"invoice.paid":                             readPaidInvoice,
+	"invoice.payment_succeeded":                readPaidInvoice,
+	"invoice.payment_failed":                   readFailedInvoice,
+	"invoice_payment.paid":                     readInvoicePayment,
+	"charge.refunded":                          readRefund,
+	"charge.dispute.created":                   readDispute,
+	"charge.dispute.updated":                   readDispute,
+	"charge.dispute.closed":                    readDispute,
 }
 
 // EventTypes lists the events that an endpoint should be subscribed to.
 func EventTypes() []string { return slices.Sorted(maps.Keys(readings)) }
 
-func readCheckout(o *object, _ time.Time) ([]id, domain.PaymentFacts) {
-	if !o.sold() {
-		return nil, domain.PaymentFacts{}
-	}
-	return []id{o.ID, o.Subscription, o.Invoice, o.PaymentIntent}, domain.PaymentFacts{}
-}
-
-func readSubscription(o *object, at time.Time) ([]id, domain.PaymentFacts) {
-	switch o.Status {
-	case "canceled":
-		return []id{o.ID}, domain.PaymentFacts{Cancelled: true}
-	case "unpaid":
-		return []id{o.ID}, domain.PaymentFacts{FailedAt: at}
-	}
-	return nil, domain.PaymentFacts{}
-}
-
-func (o *object) invoiceRefs() []id {
-	return []id{cmp.Or(o.Subscription, o.Parent.SubscriptionDetails.Subscription), o.ID, o.PaymentIntent}
-}
-
-func readPaidInvoice(o *object, at time.Time) ([]id, domain.PaymentFacts) {
-	facts := domain.PaymentFacts{PaidAt: at}
-	for _, line := range o.Lines.Data {
-		if end := line.Period.End; end > 0 && end.time().After(facts.PaidUntil) {
-			facts.PaidUntil = end.time()
-		}
-	}
-	return o.invoiceRefs(), facts
-}
-
-// readDispute takes an inquiry that closed with no chargeback as won.
-func readDispute(o *object, _ time.Time) ([]id, domain.PaymentFacts) {
-	won := o.Status == "won" || o.Status == "warning_closed"
-	return []id{o.PaymentIntent}, domain.PaymentFacts{Disputes: map[string]bool{string(o.ID): won}}
-}
-
-// translate reads an event. The message has no refs if the event is of no
-// concern, and bought is not nil if it reports a paid checkout.
-func translate(body []byte) (noted domain.PaymentNoted, bought *checkoutFields, err error) {
-	// The type is read first, since objects of other types use the same field names for other things.
+// decode returns nil for an event that is of no concern.
+func decode(body []byte) (*event, error) {
+	// The type is read first, since other events use the same field names for other things. A thin event's "created" is text.
 	var envelope struct {
-		ID      string  `json:"id"`
-		Type    string  `json:"type"`
-		Created seconds `json:"created"`
+		Type   string `json:"type"`
+		Object any    `json:"object"`
 	}
-	if err := wire.Decode(body, &envelope); err != nil || readings[envelope.Type] == nil {
-		return noted, nil, cmp.Or(err, domain.CheckName("type", envelope.Type))
+	if err := wire.Decode(body, &envelope); err != nil || readings[envelope.Type] == nil || envelope.Object == "v2.core.event" {
+		return nil, cmp.Or(err, domain.CheckName("type", envelope.Type))
 	}
-	var event struct {
-		Data struct {
-			Object object `json:"object"`
-		} `json:"data"`
+	var e event
+	if err := wire.Decode(body, &e); err != nil {
+		return nil, err
 	}
-	if err := wire.Decode(body, &event); err != nil {
-		return noted, nil, err
+	if e.Data.Object.ID == "" {
+		return nil, domain.Invalidf("data.object.id", "is required")
 	}
-	o := &event.Data.Object
-	if o.ID == "" {
-		return noted, nil, domain.Invalidf("data.object.id", "is required")
-	}
-	refs, facts := readings[envelope.Type](o, envelope.Created.time())
-	noted = domain.PaymentNoted{Message: envelope.ID, Kind: envelope.Type, Facts: facts}
-	for _, ref := range refs {
+	return &e, nil
+}
+
+// message is what the event says, in the ledger's terms. It has no refs if it says nothing of concern.
+func (e *event) message(catalog *domain.Catalog) domain.PaymentNoted {
+	noted := domain.PaymentNoted{Message: e.ID, Kind: e.Type}
+	readings[e.Type](e, catalog, &noted)
+	return noted
+}
+
+// refs leaves out the ids that an object does not have. They are given widest first.
+func refs(ids ...id) (present []string) {
+	for _, ref := range ids {
 		if ref != "" {
-			noted.Refs = append(noted.Refs, string(ref))
+			present = append(present, string(ref))
 		}
 	}
-	if strings.HasPrefix(envelope.Type, "checkout.") && o.sold() {
-		bought = &o.checkoutFields
-	}
-	return noted, bought, nil
+	return present
 }

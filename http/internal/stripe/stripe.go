@@ -1,4 +1,4 @@
-// Package stripe receives Stripe's webhooks. It never calls Stripe, and reads every API version.
+// Package stripe receives Stripe's webhooks. It reads every API version, and calls Stripe only for a one-off checkout's items.
 package stripe
 
 import (
@@ -17,11 +17,12 @@ const bodyLimit = 1 << 20
 
 type api struct {
 	ledger *commands.Ledger
+	client client
 }
 
-// New returns the protocol.
-func New(ledger *commands.Ledger) wire.Protocol {
-	a := &api{ledger}
+// New returns the protocol. apiURL stands in for the address of Stripe's API, unless it is empty.
+func New(ledger *commands.Ledger, apiURL string) wire.Protocol {
+	a := &api{ledger, newClient(apiURL)}
 	return wire.Protocol{Prefixes: []string{"/stripe/"}, Refuse: refuse, Mount: func(r gin.IRouter) {
 		r.POST("/stripe/webhook/:tenant", wire.Handle(refuse, a.receive))
 	}}
@@ -40,29 +41,32 @@ func (a *api) receive(c *gin.Context) error {
 	if err != nil {
 		return err
 	}
-	noted, bought, err := translate(body)
+	e, err := decode(body)
+	if e != nil {
+		err = a.note(c, caller, e)
+	}
 	if err != nil {
 		return err
-	}
-	var sale *commands.Issuance
-	if bought != nil {
-		catalog, err := a.ledger.Read().Catalog(c.Request.Context(), caller.Tenant)
-		if err == nil {
-			sale, err = bought.sale(catalog, caller.Credential.Product)
-		}
-		if err != nil {
-			return err
-		}
-	}
-	if len(noted.Refs) > 0 {
-		call := wire.Call(c, caller.Tenant, caller.Credential.Number.Actor(), domain.Stripe)
-		if err := a.ledger.NotePayment(c.Request.Context(), call, noted, sale); err != nil {
-			return err
-		}
 	}
 	return wire.JSON(c, http.StatusOK, struct {
 		Received bool `json:"received"`
 	}{true})
+}
+
+func (a *api) note(c *gin.Context, caller projections.Principal, e *event) (err error) {
+	ctx, call := c.Request.Context(), wire.Call(c, caller.Tenant, caller.Credential.Number.Actor(), domain.Stripe)
+	// The cached catalog may lack a price that another server has just mapped.
+	if caller.Catalog, err = a.ledger.Read().Catalog(ctx, caller.Tenant); err != nil {
+		return err
+	}
+	switch noted := e.message(caller.Catalog); {
+	case len(noted.Refs) == 0:
+		return nil
+	case noted.Facts.Checkout.ID != "":
+		return a.noteCheckout(ctx, call, caller, &e.Data.Object.checkoutFields, noted)
+	default:
+		return a.ledger.NotePayment(ctx, call, noted, nil)
+	}
 }
 
 func (a *api) authenticate(c *gin.Context) (caller projections.Principal, body []byte, err error) {

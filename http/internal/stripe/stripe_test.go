@@ -33,9 +33,12 @@ type shop struct {
 	server *testkit.Server
 }
 
-func newShop(t *testing.T) shop {
+func newShop(t *testing.T) shop { return newShopWith(t, testkit.Options{}) }
+
+func newShopWith(t *testing.T, options testkit.Options) shop {
 	t.Parallel()
-	s := shop{server: testkit.Start(t, testkit.Options{Clock: testdb.NewClock("2027-03-01T12:00:00Z")})}
+	options.Clock = testdb.NewClock("2027-03-01T12:00:00Z")
+	s := shop{server: testkit.Start(t, options)}
 	s.Tenant = s.server.NewTenant("vendor", nil)
 	s.Create("/products", object{"slug": "first", "apis": []string{"chiave"}})
 	s.Create("/products", object{"slug": "second"})
@@ -77,6 +80,10 @@ func payment(created int) string {
 	})
 }
 
+func status(created int, status string) string {
+	return event("customer.subscription.updated", created, object{"id": "sub_@", "status": status})
+}
+
 func dispute(kind, id, status string) string {
 	return event("charge.dispute."+kind, 50, object{"id": id + "_@", "payment_intent": "pi_@", "status": status})
 }
@@ -110,17 +117,26 @@ func TestEveryOrderOfDeliveryEndsAlike(t *testing.T) {
 		events []string
 		want   string
 	}{
-		"a payment lifts a failure":        {[]string{subscribed, failure(5, 1), failure(10, 3), unpaid, payment(20)}, "active [] " + extended},
-		"a later failure stands":           {[]string{subscribed, payment(20), failure(30, 3)}, "suspended [payment_failed] " + extended},
-		"a payment wins a tie":             {[]string{subscribed, payment(20), failure(20, 4)}, "active [] " + extended},
-		"an early failure is not final":    {[]string{subscribed, failure(10, 2)}, "active [] " + month},
-		"unpaid suspends":                  {[]string{subscribed, unpaid}, "suspended [payment_failed] " + month},
-		"no payment lifts a cancellation":  {[]string{subscribed, failure(10, 3), cancelled, payment(20)}, "suspended [cancelled] " + extended},
-		"a renewal's charge is refunded":   {[]string{subscribed, payment(20), invoicePaid, refunded, cancelled}, "refunded [] " + extended},
-		"an older invoice's is disputed":   {[]string{subscribed, olderInvoice, dispute("created", "dp", "needs_response")}, "suspended [dispute] " + month},
-		"a partial refund changes nothing": {[]string{bought, partRefunded}, "active [] <nil>"},
-		"a won dispute resumes":            {[]string{bought, dispute("created", "dp", "needs_response"), dispute("closed", "dp", "won")}, "active [] <nil>"},
-		"each dispute counts":              {[]string{bought, dispute("closed", "dp", "won"), dispute("closed", "dp2", "lost")}, "suspended [dispute] <nil>"},
+		"a payment lifts a failure":          {[]string{subscribed, failure(5, 1), failure(10, 3), payment(20)}, "active [] " + extended},
+		"the status decides, not an invoice": {[]string{subscribed, unpaid, payment(20)}, "suspended [payment_failed] " + extended},
+		"being active again lifts it":        {[]string{subscribed, failure(30, 3), unpaid, payment(20), status(20, "active")}, "active [] " + extended},
+		"working wins a tie":                 {[]string{subscribed, unpaid, status(12, "active"), status(12, "past_due")}, "active [] " + month},
+		"a trial with no card":               {[]string{subscribed, status(1, "trialing"), status(9, "paused")}, "suspended [payment_failed] " + month},
+		"never completed":                    {[]string{subscribed, status(1, "incomplete"), status(9, "incomplete_expired")}, "suspended [cancelled] " + month},
+		"a refunded month":                   {[]string{subscribed, olderInvoice, refunded, payment(60)}, "active [] " + extended},
+		"an inquiry":                         {[]string{bought, dispute("created", "dp", "warning_needs_response")}, "active [] <nil>"},
+		"an inquiry that escalates":          {[]string{bought, dispute("created", "dp", "warning_needs_response"), dispute("updated", "dp", "needs_response")}, "suspended [dispute] <nil>"},
+		"a prevented dispute":                {[]string{bought, dispute("created", "dp", "needs_response"), dispute("closed", "dp", "prevented")}, "active [] <nil>"},
+		"a later failure stands":             {[]string{subscribed, payment(20), failure(30, 3)}, "suspended [payment_failed] " + extended},
+		"a payment wins a tie":               {[]string{subscribed, payment(20), failure(20, 4)}, "active [] " + extended},
+		"an early failure is not final":      {[]string{subscribed, failure(10, 2)}, "active [] " + month},
+		"unpaid suspends":                    {[]string{subscribed, unpaid}, "suspended [payment_failed] " + month},
+		"no payment lifts a cancellation":    {[]string{subscribed, failure(10, 3), cancelled, payment(20)}, "suspended [cancelled] " + extended},
+		"refunded, and then cancelled":       {[]string{subscribed, payment(20), invoicePaid, refunded, cancelled}, "suspended [cancelled] " + extended},
+		"an older invoice's is disputed":     {[]string{subscribed, olderInvoice, dispute("created", "dp", "needs_response")}, "suspended [dispute] " + month},
+		"a partial refund changes nothing":   {[]string{bought, partRefunded}, "active [] <nil>"},
+		"a won dispute resumes":              {[]string{bought, dispute("created", "dp", "needs_response"), dispute("closed", "dp", "won")}, "active [] <nil>"},
+		"each dispute counts":                {[]string{bought, dispute("closed", "dp", "won"), dispute("closed", "dp2", "lost")}, "suspended [dispute] <nil>"},
 		"a delayed payment issues once": {[]string{
 			checkout("completed", object{"mode": "payment", "payment_status": "unpaid"}),
 			checkout("async_payment_succeeded", object{"mode": "payment", "payment_status": "paid", "payment_intent": "pi_@"}), bought, refunded,
@@ -234,6 +250,8 @@ func TestWhatIsOfNoConcernOrMalformedChangesNothing(t *testing.T) {
 	s := newShop(t)
 	before := len(s.Get("/events").List("events"))
 	s.accept("1", checkout("completed", object{"mode": "setup"}), checkout("completed", object{"payment_status": "unpaid"}),
+		`{"id":"evt_thin","object":"v2.core.event","type":"v1.billing.meter.no_meter_found","created":"2027-03-01T12:00:00.000Z","related_object":{"id":"mtr_1"}}`,
+		`{"id":"evt_thin","object":"v2.core.event","type":"invoice.paid","created":"2027-03-01T12:00:00.000Z"}`,
 		event("product.created", 0, object{"id": 5, "status": object{}, "metadata": []int{1}}))
 	for body, status := range map[string]int{
 		`{`: 400, ``: 400, `[]`: 422, `{}`: 422, `{"type":"invoice.paid"}`: 422, strings.Repeat(" ", 1<<20+1): 413,

@@ -3,7 +3,7 @@ paths:
     post:
       operationId: stripeReceiveEvent
       summary: Take an event from Stripe
-      description: Events issue, suspend, restore and refund licenses. Repeats and any order of delivery end in the same state.
+      description: Events issue, upgrade, suspend, restore and refund licenses. Repeats and any order of delivery end in the same state.
       tags: [Stripe]
       security: [{StripeSignature: []}]
       parameters:
@@ -55,7 +55,7 @@ paths:
             application/json:
               schema: {$ref: "#/components/schemas/StripeError"}
         "503":
-          description: The database is down or read-only, or the server is too busy.
+          description: The database is down or read-only, the server is too busy, or Stripe did not give a checkout's items.
           headers:
             Retry-After: {$ref: "#/components/headers/RetryAfter"}
           content:
@@ -80,9 +80,11 @@ components:
         id: {type: string}
         type: {type: string}
         created:
-          description: In Unix seconds. It orders events that contradict each other.
-          type: integer
-          format: int64
+          description: In Unix seconds. It orders events that contradict each other. A thin event has text here, and is ignored.
+          oneOf: [{type: integer, format: int64}, {type: string}]
+        livemode:
+          description: False marks a test purchase.
+          type: boolean
         data:
           type: object
           additionalProperties: true
