@@ -11,6 +11,8 @@ import (
 	"github.com/getkin/kin-openapi/openapi3"
 	"github.com/stretchr/testify/require"
 
+	"github.com/seatledger/seatledger/commands"
+	"github.com/seatledger/seatledger/domain"
 	"github.com/seatledger/seatledger/internal/testing/testdb"
 	"github.com/seatledger/seatledger/internal/testing/testkit"
 )
@@ -34,7 +36,7 @@ func (v *tour) products() {
 	v.Get("/products").Expect(200)
 	v.once(v.Client, "/products", object{
 		"slug": "app", "number": 7, "apis": []string{"kiwicodes", "ipek", "kodester", "licentra", "chiave", "native"},
-		"entitlements": []string{"print"}, "trial_days": 14, "monthly_validations": 1000,
+		"entitlements": []string{"print"}, "trial_days": 14, "past_due_days": 7, "monthly_validations": 1000,
 	}, 201)
 	v.Create("/products", object{"slug": "idle", "apis": []string{}})
 	v.Patch("/products/app", object{"app_per_minute": "none", "key_mask": "XXXXX-XXXXX"}).Expect(200)
@@ -109,6 +111,9 @@ func (v *tour) licenses() {
 	v.once(v.Client, path+"/suspend", why, 200)
 	v.once(v.Client, path+"/resume", object{"cause": "manual"}, 200)
 	v.once(v.Client, path+"/renew", object{"days": 30}, 200)
+	v.Post(path+"/renew", object{"months": 1}).Expect(200)
+	v.Post(path+"/renew", object{"until": "2033-01-31"}).Expect(200)
+	v.Patch(path, object{"key": "OTHER-1"}).Expect(422)
 	v.Get(path + "?as_of=2030-03-10T10:00&tz=Europe/Berlin").Expect(200)
 	v.As("analyst").Get(path).Expect(200)
 	v.Get("/licenses?key=FULL-1&email=buyer@example.com&device=lab-pc&status=active&product=app&customer=" + issued.Text("customer.id")).Expect(200)
@@ -118,10 +123,42 @@ func (v *tour) licenses() {
 	v.Delete(path + "/seats").Expect(200)
 
 	path = "/licenses/" + v.once(v.Client, "/licenses/batch", object{"product": "app", "count": 2, "mask": "B-XXXXXX"}, 201).Text("licenses.0.id")
+	v.once(v.Client, path+"/replace-key", object{"key": "B-NEW", "release_seats": false, "reason": "it leaked"}, 200)
 	v.once(v.Client, path+"/revoke", why, 200)
+	v.once(v.Client, path+"/reinstate", why, 200)
 	v.once(v.Client, path+"/refund", nil, 200)
 	v.Delete(path + "?reason=unsold").Expect(200)
 	v.Post(path+"/renew", object{"days": 1}).Expect(409)
+}
+
+func (v *tour) plans() {
+	v.once(v.Client, "/plans", object{
+		"slug": "team", "product": "app", "name": "Team", "max_seats": 5, "term_days": 365, "tier": "Team", "entitlements": []string{"export"},
+		"meters": object{"pages": object{"limit": 10, "period": "month", "overage": true}}, "support_expires_at": "2031-12-31",
+	}, 201)
+	v.Create("/plans", object{"slug": "solo", "product": "app"})
+	path := "/licenses/" + v.Create("/licenses", object{"plan": "solo", "stripe_subscription": "sub_linked"}).Text("id")
+	v.Patch(path, object{"plan": "team", "stripe_subscription": "none"}).Expect(200)
+	v.Create("/licenses/batch", object{"plan": "team", "count": 2})
+	v.Patch("/plans/solo", object{"retired": true}).Expect(200)
+	v.Patch("/plans/team", object{"max_seats": 6, "tier": "", "meters": object{}}).Expect(200)
+	require.NotEmpty(v.T, v.Post("/plans/team/apply", object{"dry_run": true}).Expect(200).List("examples"))
+	v.Post("/plans/team/apply?dry_run=false", why).Expect(200)
+	for _, read := range []string{"/plans", "/plans/team", "/licenses?plan=team", "/seats?plan=team", "/reports/usage?plan=team", "/reports/idle?plan=team"} {
+		v.Get(read).Expect(200)
+	}
+	v.Post("/replays", object{"plan": "team"}).Expect(200)
+}
+
+func (v *tour) purchases() {
+	call := commands.Call{Tenant: 1, Actor: domain.System, Via: domain.Stripe}
+	for _, id := range []string{"cs_unmapped_1", "cs_unmapped_2"} {
+		checkout := domain.Purchase{ID: id, At: v.server.Options.Clock.Now(), Price: "price_team", Quantity: 2}
+		message := domain.PaymentNoted{Message: "evt_" + id, Kind: "checkout.session.completed", Refs: []string{id}, Facts: domain.PaymentFacts{Checkout: checkout}}
+		require.NoError(v.T, v.server.Ledger.NotePurchase(v.T.Context(), call, message, domain.Contact{Email: "waiting@example.com"}))
+	}
+	id := v.Get("/purchases?after=" + v.Get("/purchases?limit=1").Text("next")).Expect(200).Text("purchases.0.id")
+	v.once(v.Client, "/purchases/"+id+"/fulfill", object{"plan": "team", "quantity": 3}, 200)
 }
 
 func (v *tour) customers() {

@@ -93,7 +93,7 @@ func (v *tour) chiave() {
 
 func (v *tour) stripe() {
 	const secret = "whsec_for_tests"
-	v.Create("/credentials", object{"kind": "stripe", "secret": secret, "product": "app"})
+	v.Create("/credentials", object{"kind": "stripe", "secret": secret, "product": "app", "test": true})
 	now := time.Now().Unix()
 	event, err := json.Marshal(object{"id": "evt_1", "object": "event", "type": "checkout.session.completed", "created": now, "data": object{
 		"object": object{"id": "cs_1", "mode": "payment", "payment_status": "paid", "customer_email": "stripe@example.com"},

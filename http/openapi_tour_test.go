@@ -32,7 +32,7 @@ func TestEveryOperationSucceedsAsDescribed(t *testing.T) {
 	v := &tour{server: s, succeeded: map[string]bool{}}
 	s.Observe = v.check
 	for _, leg := range []func(){
-		v.tenants, v.products, v.credentials, v.members, v.signingKeys, v.webhooks, v.licenses, v.customers, v.imports,
+		v.tenants, v.products, v.credentials, v.members, v.signingKeys, v.webhooks, v.licenses, v.plans, v.purchases, v.customers, v.imports,
 		v.clientAPI, v.kiwicodes, v.ipek, v.kodester, v.licentra, v.chiave, v.stripe, v.events, v.reports, v.audit, v.probes,
 	} {
 		leg()

@@ -118,11 +118,11 @@ func (a *api) getPlan(r *request) (any, error) {
 }
 
 func (a *api) changePlan(r *request) (any, error) {
-	p, err := a.planInPath(r)
+	body, edit, err := r.decodePlan()
 	if err != nil {
 		return nil, err
 	}
-	body, edit, err := r.decodePlan()
+	p, err := a.planInPath(r)
 	switch {
 	case err != nil:
 		return nil, err

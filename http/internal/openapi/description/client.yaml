@@ -263,7 +263,8 @@ components:
         token_expires_at: {type: string, format: date-time}
     ClientLicense:
       type: object
-      required: [id, product, status, max_seats, seats_used, floating, trial, tier, expires_at, good_until, in_grace, entitlements, meters]
+      required: [id, product, status, max_seats, seats_used, floating, trial, tier, expires_at, good_until, in_grace, entitlements, meters,
+        plan, test, support_expires_at]
       properties:
         id: {type: string, format: uuid}
         product: {$ref: "#/components/schemas/Slug"}
@@ -282,6 +283,14 @@ components:
         in_grace: {type: boolean}
         entitlements: {$ref: "#/components/schemas/Entitlements"}
         meters: {type: object, additionalProperties: {$ref: "#/components/schemas/Meter"}}
+        plan:
+          description: A slug.
+          type: string
+          nullable: true
+        test:
+          description: True if it was bought in Stripe's test mode.
+          type: boolean
+        support_expires_at: {type: string, format: date-time, nullable: true}
     ClientSeat:
       description: The seat that the device holds. Its lease is null if it does not lapse.
       type: object

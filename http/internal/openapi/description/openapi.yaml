@@ -16,6 +16,8 @@ servers:
 tags:
   - {name: Tenants, description: Vendors and their limits.}
   - {name: Products, description: What a tenant sells.}
+  - {name: Plans, description: Named sets of terms for a product.}
+  - {name: Purchases, description: Stripe purchases that have not got what was paid for.}
   - {name: Credentials, description: The tokens and keys of every API.}
   - {name: Members, description: The people who sign in to the dashboard.}
   - {name: Signing keys, description: The keys behind the client API's signatures and offline tokens.}

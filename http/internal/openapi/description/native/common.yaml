@@ -42,6 +42,11 @@ components:
       in: query
       description: Only the product with this slug.
       schema: {type: string}
+    ByPlan:
+      name: plan
+      in: query
+      description: Only the licenses that are now on the plan with this slug.
+      schema: {type: string}
     Zone:
       name: tz
       in: query

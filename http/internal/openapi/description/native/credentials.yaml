@@ -111,6 +111,12 @@ components:
         product:
           description: A slug, for `ipek`, `licentra` and perhaps `stripe`.
           type: string
+        test:
+          description: For `stripe`, whether purchases in test mode count as real ones.
+          type: boolean
+        has_api_key:
+          description: For `stripe`, whether it holds a key to Stripe's API. The key is never shown.
+          type: boolean
         app_id:
           description: For `licentra`.
           type: string
@@ -166,10 +172,12 @@ components:
           description: For `native`.
           type: string
         api_key:
-          description: For `kiwicodes`, `kodester` and `chiave`.
+          description: >-
+            For `kiwicodes`, `kodester` and `chiave`. For `stripe` it is optional: a restricted key (`rk_…`) with which to read what a
+            one-off checkout sold.
           type: string
         secret:
-          description: For `kiwicodes`, `ipek` and `licentra`. For `stripe` it is required.
+          description: For `kiwicodes`, `ipek` and `licentra`. For `stripe` it is required, except to rotate only `api_key`.
           type: string
         client_id:
           description: For `ipek`. At first `IPEK`.
@@ -194,6 +202,9 @@ components:
             product:
               description: A slug. Required for `ipek` and `licentra`, and a default for `stripe`.
               type: string
+            test:
+              description: For `stripe`. Takes purchases in test mode for real ones, as a staging tenant wants.
+              type: boolean
         - $ref: "#/components/schemas/BroughtSecrets"
       description: The kind `native` needs a `role`, and no other takes one.
     CredentialRotation:

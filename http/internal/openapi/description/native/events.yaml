@@ -165,14 +165,17 @@ components:
         customer.changed, customer.created, customer.erased,
         device.blacklisted, device.unblacklisted,
         license.assigned, license.changed, license.deleted, license.erased, license.expired, license.expiring, license.issued,
-        license.refunded, license.renewed, license.resumed, license.revoked, license.started, license.suspended,
+        license.key_replaced, license.linked, license.moved, license.overdue, license.payment_noted, license.refunded, license.reinstated,
+        license.renewed, license.resumed, license.revoked, license.started, license.suspended,
+        mail.requested,
         member.invited, member.removed, member.reset, member.role_changed,
         meter.consumed, meter.denied,
         payment.noted,
+        plan.changed, plan.created,
         product.changed, product.created, product.suspended,
         seat.activated, seat.checked_out, seat.deactivated, seat.denied, seat.heartbeat, seat.lapsed, seat.lease_changed, seat.refreshed,
         signing_key.retired, signing_key.rotated,
-        tenant.changed, tenant.created,
+        tenant.changed, tenant.created, tenant.support_changed,
         webhook.changed, webhook.created, webhook.deleted]
     Via:
       description: The way by which a request came.

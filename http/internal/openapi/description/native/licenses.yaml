@@ -55,6 +55,7 @@ paths:
           in: query
           schema: {$ref: "#/components/schemas/LicenseStatus"}
         - $ref: "#/components/parameters/ByProduct"
+        - $ref: "#/components/parameters/ByPlan"
         - $ref: "#/components/parameters/After"
         - $ref: "#/components/parameters/Limit"
       responses:
@@ -109,7 +110,7 @@ paths:
         "422": {$ref: "#/components/responses/Invalid"}
     patch:
       operationId: updateLicense
-      summary: Change a license's terms
+      summary: Change a license's terms, plan or subscription
       x-least-role: support
       requestBody:
         required: true
@@ -206,7 +207,7 @@ paths:
       - $ref: "#/components/parameters/LicenseID"
     post:
       operationId: revokeLicense
-      summary: Revoke a license for good, and release its seats
+      summary: Revoke a license, and release its seats
       x-least-role: support
       parameters:
         - $ref: "#/components/parameters/IdempotencyKey"
@@ -220,7 +221,7 @@ paths:
       - $ref: "#/components/parameters/LicenseID"
     post:
       operationId: refundLicense
-      summary: Mark a license as refunded for good, and release its seats
+      summary: Mark a license as refunded, and release its seats
       x-least-role: support
       parameters:
         - $ref: "#/components/parameters/IdempotencyKey"
@@ -228,6 +229,38 @@ paths:
         content:
           application/json:
             schema: {$ref: "#/components/schemas/Remark"}
+      responses: *acted
+  /ledger/v1/licenses/{id}/reinstate:
+    parameters:
+      - $ref: "#/components/parameters/LicenseID"
+    post:
+      operationId: reinstateLicense
+      summary: Undo a revocation or a refund
+      x-least-role: support
+      description: The seats do not come back. A deleted license is 409.
+      parameters:
+        - $ref: "#/components/parameters/IdempotencyKey"
+      requestBody:
+        content:
+          application/json:
+            schema: {$ref: "#/components/schemas/Remark"}
+      responses: *acted
+  /ledger/v1/licenses/{id}/replace-key:
+    parameters:
+      - $ref: "#/components/parameters/LicenseID"
+    post:
+      operationId: replaceLicenseKey
+      summary: Replace a key that has leaked
+      x-least-role: support
+      description: >-
+        The license also gets a new purchase code, and its activation tokens stop working. The old key is unknown from then on, and
+        is never issued again.
+      parameters:
+        - $ref: "#/components/parameters/IdempotencyKey"
+      requestBody:
+        content:
+          application/json:
+            schema: {$ref: "#/components/schemas/KeyReplacement"}
       responses: *acted
 
 components:
@@ -249,13 +282,21 @@ components:
       type: object
       required: [id, number, product, status, suspensions, max_seats, seats_used, seats, floating, device_lock, fixed_devices, expires_at,
         term_days, started_at, grace_days, in_grace, trial, entitlements, own_entitlements, meters, support_expires_at, tier, license_type,
-        customer, created_at, updated_at]
+        plan, quantity, stripe_subscription, suspends_at, test, customer, created_at, updated_at]
       properties:
         id: {type: string, format: uuid}
         number: {type: integer, format: int64}
         key: {type: string}
         purchase_code: {type: string}
         product: {$ref: "#/components/schemas/Slug"}
+        plan:
+          description: A slug.
+          type: string
+          nullable: true
+        quantity:
+          description: How many units of the plan it is for.
+          type: integer
+          nullable: true
         status: {$ref: "#/components/schemas/LicenseStatus"}
         suspensions: {type: array, items: {$ref: "#/components/schemas/SuspensionCause"}}
         max_seats: {type: integer}
@@ -286,6 +327,15 @@ components:
         support_expires_at: {type: string, format: date-time, nullable: true}
         tier: {type: string, nullable: true}
         license_type: {type: string, nullable: true}
+        stripe_subscription: {type: string, nullable: true}
+        suspends_at:
+          description: When an overdue payment will suspend it.
+          type: string
+          format: date-time
+          nullable: true
+        test:
+          description: True if it was bought in Stripe's test mode.
+          type: boolean
         customer: {type: object, allOf: [{$ref: "#/components/schemas/Customer"}], nullable: true}
         note: {type: string}
         user_data1: {type: string}
@@ -350,7 +400,7 @@ components:
     Expiry:
       description: A time, a date or `never`. A time with no zone is in UTC, and a date lasts through that day. It may be in the past.
       type: string
-    LicenseTerms:
+    Terms: &terms
       type: object
       properties:
         max_seats:
@@ -396,17 +446,30 @@ components:
           description: A label that decides nothing.
           type: string
           maxLength: 64
-        customer: {$ref: "#/components/schemas/Contact"}
-        note: {type: string, maxLength: 2000}
-        user_data1: {type: string, maxLength: 2000}
-        user_data2: {type: string, maxLength: 2000}
+    LicenseTerms:
+      allOf:
+        # An alias and not a reference, so that a generated client keeps these as fields of LicenseTerms.
+        - *terms
+        - type: object
+          properties:
+            plan:
+              description: >-
+                A slug. The license gets the plan's terms, and those given beside it win. `none` takes it off its plan, and keeps
+                its terms.
+              type: string
+            stripe_subscription:
+              description: The id of a subscription for the license to follow, or `none`.
+              type: string
+            customer: {$ref: "#/components/schemas/Contact"}
+            note: {type: string, maxLength: 2000}
+            user_data1: {type: string, maxLength: 2000}
+            user_data2: {type: string, maxLength: 2000}
     NewLicense:
       allOf:
         - type: object
-          required: [product]
           properties:
             product:
-              description: A slug.
+              description: A slug. It is required unless `plan` is given.
               type: string
             mask:
               description: The shape of the generated key, in place of the product's `key_mask`.
@@ -433,10 +496,10 @@ components:
     NewLicenses:
       allOf:
         - type: object
-          required: [product, count]
+          required: [count]
           properties:
             product:
-              description: A slug.
+              description: A slug. It is required unless `plan` is given.
               type: string
             count: {type: integer, minimum: 1, maximum: 10000}
             mask:
@@ -444,7 +507,16 @@ components:
               type: string
         - $ref: "#/components/schemas/LicenseTerms"
     LicenseChange:
+      description: >-
+        `key`, `purchase_code`, `product` and `number` may be sent as they are, and another value is 422. An `expires_at` of `never`
+        also drops a `term_days` that has not started, unless that is given too.
       allOf:
+        - type: object
+          properties:
+            key: {type: string}
+            purchase_code: {type: string}
+            product: {type: string}
+            number: {type: integer, format: int64}
         - $ref: "#/components/schemas/LicenseTerms"
         - $ref: "#/components/schemas/Remark"
     Resumption:
@@ -454,14 +526,35 @@ components:
           properties:
             cause: {$ref: "#/components/schemas/SuspensionCause"}
         - $ref: "#/components/schemas/Remark"
-    Renewal:
+    KeyReplacement:
       allOf:
         - type: object
-          required: [days]
+          properties:
+            key:
+              description: The new key. Without it, one is generated.
+              type: string
+              maxLength: 256
+            release_seats:
+              description: Frees the seats, which the leaked key may have taken.
+              type: boolean
+              default: true
+        - $ref: "#/components/schemas/Remark"
+    Renewal:
+      description: Needs exactly one of `days`, `months` and `until`.
+      allOf:
+        - type: object
           properties:
             days:
               description: Are added to the later of now and the expiry.
               type: integer
               minimum: 1
               maximum: 36500
+            months:
+              description: Are added in the same way, by the UTC calendar. A month's last day stays one.
+              type: integer
+              minimum: 1
+              maximum: 1200
+            until:
+              description: A time, or a date to last through. It must be later than both now and the expiry.
+              type: string
         - $ref: "#/components/schemas/Remark"

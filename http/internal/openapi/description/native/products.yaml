@@ -87,7 +87,8 @@ components:
       description: "`ProductSettings` says what each setting means."
       type: object
       required: [slug, name, number, app_id, apis, lease_seconds, key_mask, portal_releases, entitlements, grace_days, trial_days,
-        offline_days, license_per_minute, app_per_minute, monthly_validations, auto_suspend, license_xml_template, suspended, created_at]
+        past_due_days, offline_days, license_per_minute, app_per_minute, monthly_validations, auto_suspend, license_xml_template, suspended,
+        created_at]
       properties:
         slug: {$ref: "#/components/schemas/Slug"}
         name: {type: string}
@@ -106,6 +107,7 @@ components:
         entitlements: {$ref: "#/components/schemas/Entitlements"}
         grace_days: {type: integer}
         trial_days: {type: integer}
+        past_due_days: {type: integer}
         offline_days: {type: integer}
         license_per_minute: {type: integer}
         app_per_minute:
@@ -164,6 +166,11 @@ components:
           type: integer
           minimum: 0
           maximum: 36500
+        past_due_days:
+          description: How long a subscription's license works while a payment is overdue. At first 14.
+          type: integer
+          minimum: 0
+          maximum: 365
         offline_days:
           description: A client's longest checkout, or 0 for none. At first 7.
           type: integer

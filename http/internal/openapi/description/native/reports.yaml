@@ -16,6 +16,7 @@ paths:
       parameters:
         - $ref: "#/components/parameters/ByLicense"
         - $ref: "#/components/parameters/ByProduct"
+        - $ref: "#/components/parameters/ByPlan"
         - name: from
           in: query
           description: A time or a date. The range is widened to whole buckets.
@@ -55,6 +56,7 @@ paths:
           schema: {type: integer, minimum: 1, maximum: 36500, default: 30}
         - $ref: "#/components/parameters/ByLicense"
         - $ref: "#/components/parameters/ByProduct"
+        - $ref: "#/components/parameters/ByPlan"
         - $ref: "#/components/parameters/After"
         - $ref: "#/components/parameters/Limit"
       responses:
@@ -177,12 +179,15 @@ components:
           format: int64
           nullable: true
     ReplayQuestion:
-      description: Needs `license` or `product`.
+      description: Needs `license`, `product` or `plan`.
       type: object
       properties:
         license: {type: string, format: uuid}
         product:
           description: A slug, to replay each of its licenses.
+          type: string
+        plan:
+          description: A slug, to replay each license that is now on it.
           type: string
         max_seats: {type: integer, minimum: 0, maximum: 2147483647}
         lease_seconds: {type: integer, minimum: 1, maximum: 31622400}

@@ -19,6 +19,7 @@ paths:
         - $ref: "#/components/parameters/Zone"
         - $ref: "#/components/parameters/ByLicense"
         - $ref: "#/components/parameters/ByProduct"
+        - $ref: "#/components/parameters/ByPlan"
         - $ref: "#/components/parameters/After"
         - $ref: "#/components/parameters/Limit"
       responses:
