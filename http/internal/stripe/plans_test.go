@@ -229,6 +229,7 @@ func TestAReinstatedLicenseCatchesUpWithItsPayments(t *testing.T) {
 	s.Post(license+"/refund", nil).Expect(200)
 	team.refund()
 	team.renew()
+	s.pass(team)
 	team.set("unpaid")
 	s.expect(team, "status expires_at", "refunded 2027-04-01T12:00:00Z")
 	s.Post(license+"/reinstate", nil).Expect(200)
