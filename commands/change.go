@@ -76,6 +76,9 @@ func (cmd *commandContext) changeTerms(v *domain.View, e LicenseEdit) ([]domain.
 		}
 		if e.Perpetual {
 			*terms = license.MadePerpetual(*terms)
+			if e.Plan != nil {
+				terms.TermDays = 0 // a move can start even a running term afresh
+			}
 		}
 	}
 	if e.Plan == nil {
@@ -89,6 +92,9 @@ func (cmd *commandContext) changeTerms(v *domain.View, e LicenseEdit) ([]domain.
 	}
 	if err != nil {
 		return nil, err
+	}
+	if e.Subscription != nil {
+		license.Subscription = *e.Subscription // the plan's terms depend on it, and it is linked next
 	}
 	return license.Move(domain.Move{Plan: plan, Edit: edit, Why: e.Why}, &v.Product, v.Seats, cmd.now)
 }

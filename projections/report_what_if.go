@@ -66,7 +66,7 @@ const (
 func (s *Store) WhatIf(ctx context.Context, tenant TenantID, q WhatIf) (Replayed, error) {
 	switch {
 	case q.Scope == (Scope{}):
-		return Replayed{}, domain.Invalidf("license", "or product is required")
+		return Replayed{}, domain.Invalidf("license", "or product or plan is required")
 	case !(q.DenialShare >= 0 && q.DenialShare <= 1):
 		return Replayed{}, domain.Invalidf("denial_share", "must be between 0 and 1")
 	}

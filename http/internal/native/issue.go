@@ -3,6 +3,7 @@ package native
 import (
 	"cmp"
 	"strings"
+	"time"
 
 	"github.com/seatledger/seatledger/commands"
 	"github.com/seatledger/seatledger/domain"
@@ -62,11 +63,15 @@ func (a *api) issuance(r *request, f *issueFields, given givenTerms) (commands.I
 	if err = cmp.Or(err, domain.CheckName("product", f.Product)); err != nil {
 		return i, err
 	}
+	i.Subscription = unlessNone(f.Subscription)
+	if plan != nil && i.Subscription != "" {
+		// A subscription lasts as long as it is paid, so it takes no end from the plan, just as in a purchase or a move.
+		i.TermDays, i.ExpiresAt, i.Type = 0, time.Time{}, cmp.Or(i.Type, string(domain.SubscriptionPlan))
+	}
 	edit.Apply(&i.Terms, &i.Notes)
 	if edit.MakesPerpetual() {
 		i.TermDays = 0
 	}
-	i.Subscription = unlessNone(f.Subscription)
 	i.Contact = commands.ContactEdit(f.Customer).ApplyTo(domain.Contact{})
 	for _, seat := range f.Seats {
 		order, err := seat.order()
