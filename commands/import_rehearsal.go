@@ -23,7 +23,7 @@ type rehearsal struct {
 }
 
 // RehearseImport takes every decision of [Ledger.Import] and keeps none. It goes on past an order
-// that is refused. No two orders may have a number, a purchase code, a token, or both key and product in common.
+// that is refused. No two orders may have a number, a purchase code, a token, a subscription, or both key and product in common.
 func (l *Ledger) RehearseImport(ctx context.Context, call Call, orders []ImportOrder) (Imported, []*ImportRefusal, error) {
 	all, seen := rehearsal{emails: map[string]bool{}}, 0
 	for i := range orders {

@@ -177,8 +177,8 @@ func (v *tour) customers() {
 
 func (v *tour) imports() {
 	const file = "key,number,purchase_code,email,name,company,max_seats,expires_at,support_expires_at,floating,device_lock,fixed_devices," +
-		"tier,license_type,note,user_data1,user_data2,device,shoe size\n" +
-		"OLD-1,900,code-900,old@example.com,Test Buyer,Example,2,03/04/2031,03/04/2031,yes,yes,yes,Pro,extended,a note,one,two,pc-1,42\n"
+		"tier,license_type,note,user_data1,user_data2,device,stripe_subscription,shoe size\n" +
+		"OLD-1,900,code-900,old@example.com,Test Buyer,Example,2,03/04/2031,03/04/2031,yes,yes,yes,Pro,extended,a note,one,two,pc-1,sub_old,42\n"
 	upload := v.With("Content-Type", "application/octet-stream")
 	upload.Post("/imports?product=app", file).Expect(422)
 	upload.Post("/imports?product=app&date_order=dmy&dry_run=true", file).Expect(200)

@@ -45,6 +45,9 @@ func otherTerms(license gjson.Result) string {
 			parts = append(parts, row.Name+" "+brief(row.Name, value))
 		}
 	}
+	if subscription := license.Get("stripe_subscription"); subscription.Exists() {
+		parts = append(parts, "stripe_subscription "+subscription.Str)
+	}
 	return strings.Join(parts, ", ")
 }
 

@@ -34,6 +34,8 @@ const (
 	tokenField     Field = "activation_token"
 	userNameField  Field = "user_name"
 	computerField  Field = "computer_name"
+
+	subscriptionField Field = "stripe_subscription"
 )
 
 // spellings are the headers of each field, as [fold] leaves them. Those after
@@ -57,6 +59,8 @@ var spellings = map[Field]string{
 	tokenField:     "activationtoken | token",
 	userNameField:  "username",
 	computerField:  "computername | machinename devicename hostname",
+
+	subscriptionField: "stripesubscription | stripesubscriptionid subscriptionid",
 }
 
 type meaning struct {
@@ -139,12 +143,16 @@ type layout struct {
 	at      map[Field]int
 }
 
-func readHeader(header sheet.Row, problems *problemList) layout {
+func readHeader(header sheet.Row, rows []sheet.Row, problems *problemList) layout {
 	l := layout{columns: make([]Column, len(header.Cells)), at: map[Field]int{}}
 	for i, text := range header.Cells {
 		l.columns[i] = Column{Header: shorten(text), Field: Ignored}
 		m, known := meanings[fold(text)]
 		if !known {
+			continue
+		}
+		if m.field == subscriptionField && m.vagueness > 0 && !holdsStripeSubscriptions(rows, i) {
+			l.columns[i].Note = "its values are not all Stripe's, which start with sub_"
 			continue
 		}
 		if other, taken := l.at[m.field]; taken {
@@ -171,6 +179,18 @@ func readHeader(header sheet.Row, problems *problemList) layout {
 	return l
 }
 
+// holdsStripeSubscriptions tells Stripe's ids from those of other shops, whose exports use the same headers.
+func holdsStripeSubscriptions(rows []sheet.Row, column int) (found bool) {
+	for _, row := range rows {
+		text := valueAt(row, column)
+		if text != "" && !strings.HasPrefix(text, "sub_") {
+			return false
+		}
+		found = found || text != ""
+	}
+	return found
+}
+
 func (l *layout) ignore(f Field, why string) {
 	if i, ok := l.at[f]; ok {
 		l.columns[i].Field, l.columns[i].Note = Ignored, why
@@ -191,13 +211,18 @@ func (l *layout) header(f Field) string {
 	return ""
 }
 
-// cell is a row's text for a field. What exports write for no value is empty.
+// cell is a row's text for a field.
 func (l *layout) cell(row sheet.Row, f Field) string {
 	i, ok := l.at[f]
 	if !ok {
 		return ""
 	}
-	switch text := row.Cell(i); text {
+	return valueAt(row, i)
+}
+
+// valueAt is a row's text in a column. What exports write for no value is empty.
+func valueAt(row sheet.Row, column int) string {
+	switch text := row.Cell(column); text {
 	case "NULL", "null", `\N`, "N/A", "n/a", "-", "–", "—":
 		return ""
 	default:

@@ -78,6 +78,7 @@ func (p Preview) MarshalJSON() ([]byte, error) {
 			shown.Add(row.Name, value)
 		}
 	}
+	wire.AddUnlessZero(&shown, "stripe_subscription", p.Subscription)
 	shown.Add("customer", p.Contact)
 	shown.Add("devices", p.Devices)
 	shown.Add("seats_used", p.SeatsUsed)

@@ -32,6 +32,8 @@ func (p *plan) set(t *rowLicense, f Field, text string, row sheet.Row) (err erro
 		t.Contact.Name = strings.TrimSpace(p.cell(row, firstNameField) + " " + p.cell(row, lastNameField))
 	case companyField:
 		t.Contact.Company = text
+	case subscriptionField:
+		t.Subscription = text
 	case statusField:
 		t.status, err = parseStatus(text)
 	case numberField:

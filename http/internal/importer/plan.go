@@ -65,7 +65,7 @@ func (p *plan) read(ctx context.Context, data []byte, order DateOrder) error {
 	} else if err != nil {
 		return err
 	}
-	p.format, p.layout = table.Format, readHeader(table.Header, &p.problems)
+	p.format, p.layout = table.Format, readHeader(table.Header, table.Rows, &p.problems)
 	if p.product == 0 && !p.has(productField) {
 		p.problems.add(table.Header.Line, "", "the file has no product column; %s", p.ask.product)
 	}
@@ -195,6 +195,7 @@ func (p *plan) addLicense(row sheet.Row, key string, product domain.ProductNumbe
 		p.checkUnique(row.Line, numberField, strconv.FormatInt(int64(t.Number), 10))
 	}
 	p.checkUnique(row.Line, codeField, domain.MatchKey(t.PurchaseCode))
+	p.checkUnique(row.Line, subscriptionField, t.Subscription)
 	if p.problems.count > before {
 		return -1
 	}

@@ -67,7 +67,7 @@ components:
           type: string
           enum: [ignored, key, product, email, name, first_name, last_name, company, max_seats, expires_at, support_expires_at, floating,
             device_lock, fixed_devices, term_days, grace_days, trial, entitlements, meters, status, number, purchase_code, tier, license_type,
-            note, user_data1, user_data2, device, devices, domain, domains, activation_token, user_name, computer_name]
+            note, user_data1, user_data2, device, devices, domain, domains, activation_token, user_name, computer_name, stripe_subscription]
         note:
           description: The order of its dates, or why it was passed over.
           type: string
@@ -111,6 +111,7 @@ components:
         note: {type: string}
         user_data1: {type: string}
         user_data2: {type: string}
+        stripe_subscription: {type: string}
         customer: {$ref: "#/components/schemas/Contact"}
         devices:
           description: The first five.
