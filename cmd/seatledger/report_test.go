@@ -35,7 +35,7 @@ func TestReportCommands(t *testing.T) {
 	assert.Regexp(t, `(?m)^simulated +1 +1 +1 +50\.0%$`, replay)
 	assert.Contains(t, replay, "at most 50% of the 2 requests: 1")
 	assert.Contains(t, replay, "Nobody knows how long")
-	assert.Contains(t, b.Refusal("report", "what-if"), "--license or --product")
+	assert.Contains(t, b.Refusal("report", "what-if"), "give --license, --product or --plan")
 	assert.Contains(t, b.Refusal("report", "what-if", "--product", "app", "--denial-share", "5"), "--denial-share must be between")
 }
 

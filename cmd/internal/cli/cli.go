@@ -35,6 +35,8 @@ func AddCommands(root *cobra.Command, open Opener, version string) {
 	root.AddCommand(
 		a.group("tenant", "Manage the vendors that this server hosts", tenantCommands()),
 		a.group("product", "Manage products", productCommands()),
+		a.group("plan", "Manage plans, which are named sets of terms for a product", planCommands()),
+		a.group("purchase", "Sort out Stripe purchases that need attention", purchaseCommands()),
 		a.group("credential", "Manage tokens and API keys", credentialCommands()),
 		a.group("member", "Manage who signs in to the dashboard", memberCommands()),
 		license,

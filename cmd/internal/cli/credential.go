@@ -15,7 +15,7 @@ import (
 
 var secretFields = []field{
 	{path: "token", usage: "an existing native `token` to keep"},
-	{path: "api_key", usage: "an existing API `key` to keep"},
+	{path: "api_key", usage: "an existing API `key` to keep; for Stripe, a restricted key that may read Checkout Sessions"},
 	{path: "secret", usage: "an existing `secret` to keep; for Stripe, the webhook's signing secret"},
 	{path: "client_id", usage: "iPEK client `id`"},
 }
@@ -88,6 +88,7 @@ func credentialCommands() []command {
 				{path: "name", usage: "`name` to show beside the events that it causes"},
 				{path: "role", usage: "a native token's `role`: owner, support or analyst"},
 				{path: "manage", kind: toggle, usage: "=false makes a Kiwicodes key that cannot create or update subscriptions"},
+				{path: "test", kind: toggle, usage: "for Stripe, take purchases in test mode for real ones"},
 				{path: "product", usage: "`slug` of the product, for " + protocols.InWords(withProduct, "and")},
 			}),
 			run: func(s *session, _ []string) error { return s.sendSecrets("/credentials") },

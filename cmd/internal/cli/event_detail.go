@@ -50,14 +50,18 @@ func eventDetail(event gjson.Result) string {
 	return strings.Join(parts, ", ")
 }
 
+func describeMeters(meters gjson.Result) string {
+	var all []string
+	for name, terms := range meters.ForEach {
+		all = append(all, name.Str+"="+describeMeter(terms))
+	}
+	return strings.Join(all, ",")
+}
+
 func brief(name string, value gjson.Result) string {
 	shown := display(name, value)
 	if value.IsObject() && name == "meters" {
-		var all []string
-		for meter, terms := range value.ForEach {
-			all = append(all, meter.Str+"="+describeMeter(terms))
-		}
-		shown = strings.Join(all, ",")
+		shown = describeMeters(value)
 	} else if value.IsObject() && strings.HasPrefix(name, "meters.") {
 		shown = describeMeter(value)
 	}

@@ -14,13 +14,15 @@ const licenseNaming = "LICENSE is an id, a key or a number."
 
 // licenseFields can be given at issue, and changed later.
 var licenseFields = append(termFields(terms.All), []field{
+	{path: "plan", usage: "`slug` of a plan whose terms it gets, or none; terms given beside it win"},
+	{path: "stripe_subscription", usage: "`id` of the Stripe subscription that it follows, or none"},
 	{path: "customer.name", usage: "the customer's `name`"},
 	{path: "customer.email", usage: "the customer's email `address`"},
 	{path: "customer.company", usage: "the `name` of the customer's company"},
 }...)
 
 var issueFields = []field{
-	{path: "product", required: true, usage: "`slug` of the product"},
+	{path: "product", usage: "`slug` of the product (required without --plan)"},
 	{path: "count", kind: number, usage: "issue this `number` of licenses, all or none"},
 	{path: "key", usage: "an existing `key` to keep"},
 	{path: "mask", usage: "`shape` of the generated key, in place of the product's"},
@@ -31,6 +33,7 @@ var issueFields = []field{
 
 var licenseFilters = []field{
 	{path: "product", usage: "only those of the product with this `slug`"},
+	{path: "plan", usage: "only those on the plan with this `slug`"},
 	{path: "status", usage: "only those with this `status`: active, suspended, expired, revoked, refunded or deleted"},
 	{path: "key", usage: "only those with this `key`"},
 	{path: "email", usage: "only those of the customer with this `address`"},
@@ -55,18 +58,21 @@ func licenseCommands() []command {
 			run:    licenses.on(func(s *session, path string, _ []string) error { return s.show(get, path+"?"+s.query().Encode(), nil) }),
 		},
 		{
-			use: "update LICENSE", short: "Change a license's terms or customer", long: licenseNaming,
+			use: "update LICENSE", short: "Change a license's terms, plan, subscription or customer", long: licenseNaming,
 			fields: slices.Concat(licenseFields, []field{reasonField}),
 			run:    licenses.on(func(s *session, path string, _ []string) error { return s.update(path) }),
 		},
 		checkoutCommand(),
-		licenseAction("renew", "Extend a license from the later of now and its expiry", post, "/renew",
-			field{path: "days", kind: number, required: true, usage: "`number` of days to add"}),
+		renewCommand(),
+		licenseAction("replace-key", "Replace a key that has leaked; the old one never works again", post, "/replace-key",
+			field{path: "key", usage: "the new `key` (default: a generated one)"},
+			field{path: "release_seats", kind: toggle, usage: "=false keeps the seats, which are otherwise released"}),
 		licenseAction("suspend", "Stop a license from working until it is resumed", post, "/suspend"),
 		licenseAction("resume", "Lift a suspension", post, "/resume",
 			field{path: "cause", usage: "the `cause` to lift: manual, payment_failed, cancelled, dispute or abuse"}),
-		licenseAction("revoke", "Revoke a license for good, and release its seats", post, "/revoke"),
-		licenseAction("refund", "Mark a license as refunded for good, and release its seats", post, "/refund"),
+		licenseAction("revoke", "Revoke a license, and release its seats", post, "/revoke"),
+		licenseAction("refund", "Mark a license as refunded, and release its seats", post, "/refund"),
+		licenseAction("reinstate", "Undo a revocation or a refund; the seats do not come back", post, "/reinstate"),
 		licenseAction("delete", "Delete a license for good; its events stay", del, ""),
 	}, seatCommands()...)
 }
@@ -78,8 +84,28 @@ func licenseAction(verb, short, method, suffix string, fields ...field) command 
 	}
 }
 
+func renewCommand() command {
+	c := licenseAction("renew", "Extend a license from the later of now and its expiry", post, "/renew",
+		field{path: "days", kind: number, usage: "`number` of days to add"},
+		field{path: "months", kind: number, usage: "`number` of months to add; a month's last day stays one"},
+		field{path: "until", usage: "the new expiry: a `time`, or a date to last through"})
+	renew := c.run
+	c.run = func(s *session, args []string) error {
+		ways := s.body()
+		delete(ways, reasonField.path)
+		if len(ways) != 1 {
+			return errors.New("give one of --days, --months and --until")
+		}
+		return renew(s, args)
+	}
+	return c
+}
+
 func issue(s *session, _ []string) error {
 	body := s.body()
+	if body["product"] == nil && body["plan"] == nil {
+		return errors.New("give --product or --plan")
+	}
 	if devices, ok := body["device"].([]string); ok {
 		seats := make([]object, len(devices))
 		for i, device := range devices {

@@ -2,6 +2,7 @@ package cli
 
 import (
 	"io"
+	"slices"
 
 	"github.com/tidwall/gjson"
 
@@ -17,7 +18,7 @@ func (meterFlag) Type() string   { return "meter" }
 
 func (f meterFlag) Set(text string) error { return terms.AddMeter(f, text) }
 
-// writeMeters prints a license's meters as a table, if it has any.
+// writeMeters prints the meters of a license or a plan as a table, if it has any.
 func writeMeters(out io.Writer, meters gjson.Result) error {
 	var rows []gjson.Result
 	for name, meter := range meters.ForEach {
@@ -29,10 +30,14 @@ func writeMeters(out io.Writer, meters gjson.Result) error {
 	if _, err := io.WriteString(out, "\n"); err != nil {
 		return err
 	}
-	return (&table{columns: []column{
+	columns := []column{
 		{"METER", at("name")}, {"USED", at("meter.used")}, {"LIMIT", at("meter.limit")}, {"PERIOD", at("meter.period")},
 		{"OVERAGE", at("meter.overage")}, {"REMAINING", at("meter.remaining")}, {"RESETS", at("meter.resets_at")},
-	}}).write(out, rows)
+	}
+	if !rows[0].Get("meter.used").Exists() { // a plan has only the terms
+		columns = slices.DeleteFunc(columns, func(c column) bool { return slices.Contains([]string{"USED", "REMAINING", "RESETS"}, c.title) })
+	}
+	return (&table{columns: columns}).write(out, rows)
 }
 
 // describeMeter writes a meter's terms as --meter takes them.

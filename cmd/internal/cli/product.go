@@ -15,6 +15,7 @@ var productFields = []field{
 	{path: "entitlements", kind: list, usage: "`names` of the features that all its licenses unlock"},
 	{path: "grace_days", kind: number, usage: "`number` of days of grace that new licenses get"},
 	{path: "trial_days", kind: number, usage: "`number` of days in the trial that any device may ask for; 0 for none"},
+	{path: "past_due_days", kind: number, usage: "`number` of days for which a subscription's license works while a payment is overdue"},
 	{path: "offline_days", kind: number, usage: "greatest `number` of days for which a client may check a seat out; 0 for not at all"},
 	{path: "portal_releases", kind: number, usage: "seats of a license that its holder may free in the portal within 30 days"},
 	{path: "license_per_minute", kind: number, usage: "Licentra validations a minute for one license"},

@@ -12,6 +12,7 @@ var (
 	scopeFields = []field{
 		{path: "license", usage: "only this `license`: an id, a key or a number"},
 		{path: "product", usage: "only the product with this `slug`"},
+		{path: "plan", usage: "only the licenses that are now on the plan with this `slug`"},
 	}
 	momentFields = []field{
 		{path: "as_of", usage: "as it was at this `time`, or after the event at this position"},

@@ -15,7 +15,7 @@ import (
 func whatIfCommand() command {
 	return command{
 		use: "what-if", short: "Replay recorded demand with another number of seats or lease length",
-		long: "It needs --license or --product, and changes nothing.",
+		long: "It needs --license, --product or --plan, and changes nothing.",
 		fields: slices.Concat(scopeFields, []field{
 			{path: "max_seats", kind: number, usage: "replay with this `number` of seats on each license"},
 			{path: "lease_seconds", kind: number, usage: "replay with leases of this `number` of seconds"},
@@ -30,8 +30,8 @@ func whatIfCommand() command {
 
 func whatIf(s *session, _ []string) (err error) {
 	body := s.body()
-	if body["license"] == nil && body["product"] == nil {
-		return errors.New("give --license or --product")
+	if body["license"] == nil && body["product"] == nil && body["plan"] == nil {
+		return errors.New("give --license, --product or --plan")
 	}
 	if name, given := body["license"].(string); given {
 		if body["license"], err = licenses.find(s, name); err != nil {
