@@ -34,6 +34,7 @@ type drawn struct {
 
 func (d drawn) ref() domain.LicenseRef { return domain.LicenseRef{Key: d.key} }
 func (d drawn) why() domain.Remark     { return domain.Remark{Reason: d.company} }
+func (d drawn) plan() string           { return fmt.Sprint("plan-", d.n%2) }
 func (d drawn) claim() domain.Claim {
 	return domain.Claim{Details: domain.Details{UserName: d.company}}
 }
@@ -82,6 +83,25 @@ var commandKinds = map[string]struct {
 	"suspend": {"license.suspended", 0, func(d drawn) (any, error) { return d.Suspend(d.ctx, d.call, d.ref(), d.cause, d.why()) }},
 	"resume":  {"license.resumed", 2, func(d drawn) (any, error) { return d.Resume(d.ctx, d.call, d.ref(), d.cause, d.why()) }},
 	"renew":   {"license.renewed", 0, func(d drawn) (any, error) { return d.Renew(d.ctx, d.call, d.ref(), d.n, d.why()) }},
+	"renew by months": {"license.renewed", 0, func(d drawn) (any, error) {
+		return d.RenewBy(d.ctx, d.call, d.ref(), domain.Renewal{Months: d.n}, d.why())
+	}},
+	"create a plan": {"plan.created", 1, func(d drawn) (any, error) {
+		return d.CreatePlan(d.ctx, d.call, domain.PricePlan{Slug: d.plan(), Product: 1, PlanSettings: domain.PlanSettings{Terms: d.terms}})
+	}},
+	"change a plan": {"plan.changed", 0, func(d drawn) (any, error) {
+		return d.ChangePlan(d.ctx, d.call, d.plan(), func(p *domain.PlanSettings) { p.Terms, p.Retired = d.terms, d.cause == domain.Dispute })
+	}},
+	"move": {"license.moved", 1, func(d drawn) (any, error) {
+		return d.ChangeLicense(d.ctx, d.call, d.ref(), LicenseEdit{Plan: new(d.plan()), Why: d.why()})
+	}},
+	"link a subscription": {"license.linked", 0, func(d drawn) (any, error) {
+		return d.ChangeLicense(d.ctx, d.call, d.ref(), LicenseEdit{Subscription: new([]string{"", "sub_k1", "sub_k2"}[d.n-1])})
+	}},
+	"replace the key": {"license.key_replaced", 0, func(d drawn) (any, error) {
+		return d.ReplaceKey(d.ctx, d.call, d.ref(), fmt.Sprint("k", d.n+1), d.cause == domain.ByHand, d.why())
+	}},
+	"reinstate": {"license.reinstated", 1, func(d drawn) (any, error) { return d.Reinstate(d.ctx, d.call, d.ref(), d.why()) }},
 	"revoke": {"license.revoked", 0, func(d drawn) (any, error) {
 		v, before, err := d.Revoke(d.ctx, d.call, d.ref(), d.why())
 		return []any{v, before}, err
@@ -103,10 +123,10 @@ var commandKinds = map[string]struct {
 	}},
 	"erase": {"customer.erased", 0, func(d drawn) (any, error) { return d.Erase(d.ctx, d.call, d.customer, d.why()) }},
 	"sell": {"license.issued", 0, func(d drawn) (any, error) {
-		return nil, d.NotePayment(d.ctx, d.call, d.payment("checkout", domain.PaymentFacts{}, "cs", "sub"), &Issuance{Order: d.order()})
+		return nil, d.NotePayment(d.ctx, d.call, d.payment("checkout", domain.PaymentFacts{}, "cs", "sub_"), &Issuance{Order: d.order()})
 	}},
 	"cancel": {"license.suspended", 1, func(d drawn) (any, error) {
-		return nil, d.NotePayment(d.ctx, d.call, d.payment("cancel", domain.PaymentFacts{Cancelled: true}, "sub"), nil)
+		return nil, d.NotePayment(d.ctx, d.call, d.payment("cancel", domain.PaymentFacts{Cancelled: true}, "sub_"), nil)
 	}},
 	"count calls": {"calls.counted", 0, func(d drawn) (any, error) {
 		return d.recordCalls(d.ctx, d.tallyOf(projections.Account{Tenant: d.call.Tenant}, 0), int64(d.n))

@@ -83,7 +83,7 @@ func TestASeatFromActivationToRelease(t *testing.T) {
 		"valid": true, "action": "activate", "key": "key", "device": "a", "nonce": "n-1", "at": "2027-03-01T12:00:00Z",
 		"license": {"id": "`+strings.TrimPrefix(license, "/licenses/")+`", "product": "app", "status": "active", "max_seats": 1, "seats_used": 1,
 			"floating": true, "trial": false, "tier": null, "expires_at": "2027-06-01T00:00:00Z", "good_until": "2027-06-01T00:00:00Z",
-			"in_grace": false, "entitlements": ["core", "export"], "meters": {}},
+			"in_grace": false, "entitlements": ["core", "export"], "meters": {}, "plan": null, "test": false, "support_expires_at": null},
 		"seat": {"activated_at": "2027-03-01T12:00:00Z", "lease_seconds": 60, "lapses_at": "2027-03-01T12:01:00Z"}}`)
 	for _, step := range [][3]string{
 		{"activate", "b", "409 no_seats_free"}, {"check", "b", "200 no_seat_held"}, {"heartbeat", "b", "409 no_seat_held"},

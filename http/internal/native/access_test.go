@@ -11,6 +11,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
+	"github.com/seatledger/seatledger/domain"
 	"github.com/seatledger/seatledger/http/internal/native"
 	"github.com/seatledger/seatledger/internal/testing/testkit"
 )
@@ -36,6 +37,13 @@ var everyRoute = []struct {
 	{"GET /products", "analyst", 200, nil},
 	{"GET /products/:product", "analyst", 200, nil},
 	{"PATCH /products/:product", "owner", 200, object{"lease_seconds": 60}},
+	{"POST /plans", "owner", 201, object{"slug": "another", "product": "app"}},
+	{"GET /plans", "analyst", 200, nil},
+	{"GET /plans/:plan", "analyst", 200, nil},
+	{"PATCH /plans/:plan", "owner", 200, object{"max_seats": 3}},
+	{"POST /plans/:plan/apply", "owner", 200, object{"reason": "private"}},
+	{"GET /purchases", "support", 200, nil},
+	{"POST /purchases/:id/fulfill", "support", 200, object{}},
 	{"POST /credentials", "owner", 201, object{"kind": "kiwicodes"}},
 	{"GET /credentials", "owner", 200, nil},
 	{"POST /credentials/:id/rotate", "owner", 200, object{}},
@@ -69,6 +77,8 @@ var everyRoute = []struct {
 	{"DELETE /licenses/:id/seats/:device", "support", 200, object{"reason": "private"}},
 	{"DELETE /licenses/:id/seats", "support", 200, object{"reason": "private"}},
 	{"POST /licenses/:id/revoke", "support", 200, object{"reason": "private"}},
+	{"POST /licenses/:id/reinstate", "support", 200, object{"reason": "private"}},
+	{"POST /licenses/:id/replace-key", "support", 200, object{"key": "private-key-2", "reason": "private"}},
 	{"POST /licenses/:id/refund", "support", 200, object{"reason": "private"}},
 	{"DELETE /licenses/:id", "support", 200, object{"reason": "private"}},
 	{"GET /customers", "analyst", 200, nil},
@@ -105,12 +115,14 @@ func stock(v vendor) stocked {
 	credential := v.Create("/credentials", object{"kind": "kiwicodes", "name": "private", "api_key": keys.APIKey, "secret": keys.Secret})
 	v.Create("/members", object{"name": "private", "email": "private@example.com", "role": "analyst"})
 	v.Create("/products", object{"slug": "stocked"})
+	v.Create("/plans", object{"slug": "stocked", "product": "stocked", "stripe_prices": []string{"price_1"}})
 	license := v.Create("/licenses", object{
-		"product": "stocked", "key": "private-key", "purchase_code": "private-code", "max_seats": 2, "expires_at": "2031-01-01",
+		"product": "stocked", "plan": "stocked", "key": "private-key", "purchase_code": "private-code", "max_seats": 2, "expires_at": "2031-01-01",
 		"note": "private", "user_data1": "private", "user_data2": "private",
 		"customer": object{"name": "private", "email": "private@example.com", "company": "private"},
 		"seats":    []object{{"domain": "private.example.com", "activation_token": "private-token", "email": "private@example.com"}},
 	})
+	v.awaitPlan("cs_stocked", "price_1", domain.Contact{Email: "private@example.com"})
 	v.Create("/blacklist", object{"device": "private-barred", "reason": "private"})
 	webhook := v.Create("/webhooks", object{"url": sink.URL + "/private-hook", "types": []string{"license.expiring"}})
 	// The routes retire key 3, which a tenant that rotates only once does not have.
@@ -125,6 +137,7 @@ func stock(v vendor) stocked {
 	return stocked{v, strings.NewReplacer(
 		":slug", v.Slug, ":number", "1", ":product", "stocked", "credentials/:id", "credentials/"+credential.Text("id"),
 		"licenses/:id", "licenses/"+license.Text("id"), "customers/:id", "customers/"+license.Text("customer.id"),
+		":plan", "stocked", "purchases/:id", "purchases/cs_stocked",
 		"webhooks/:id", "webhooks/"+webhook.Text("id"), "signing-keys/:number", "signing-keys/3",
 		"seats/:device", "seats/private-pc", "blacklist/:device", "blacklist/private-barred",
 	), app}

@@ -39,18 +39,24 @@ func badValues() map[string]badFields {
 	entitlements := []any{"pro", []any{"two words"}, []any{""}, []any{nil}, []any{1}}
 	webhook := badFields{"url": append([]any{"", "nowhere"}, badText...), "types": {"license.issued", []any{"other"}, []any{nil}, []any{1}}, "disabled": badFlag}
 	product := badFields{
-		"entitlements": entitlements, "grace_days": badNumber, "trial_days": badNumber, "offline_days": append([]any{366}, badNumber...),
+		"entitlements": entitlements, "past_due_days": append([]any{366}, badNumber...), "grace_days": badNumber, "trial_days": badNumber, "offline_days": append([]any{366}, badNumber...),
 		"name": badText, "apis": {"kiwicodes", []any{"other"}, []any{nil}, []any{1}}, "lease_seconds": append([]any{0}, badNumber...),
 		"key_mask": append([]any{"XX"}, badText...), "license_per_minute": badNumber, "app_per_minute": badNumber,
 		"monthly_validations": badNumber, "auto_suspend": badFlag, "license_xml_template": badText, "portal_releases": append([]any{101}, badNumber...),
 	}
-	license := badFields{
+	terms := badFields{
 		"entitlements": entitlements, "term_days": badNumber, "grace_days": badNumber, "trial": badFlag,
 		"meters":    {7, []any{1}, object{"two words": object{"limit": 1}}, object{"renders": object{}}, object{"renders": nil}},
 		"max_seats": badNumber, "floating": badFlag, "device_lock": badFlag, "fixed_devices": badFlag, "expires_at": badDate,
-		"support_expires_at": badDate, "tier": badText, "license_type": badText, "note": badText, "user_data1": badText, "user_data2": badText,
-		"customer": {"text"}, "customer.name": badText, "customer.email": badText, "customer.company": badText,
+		"support_expires_at": badDate, "tier": badText, "license_type": badText,
 	}
+	ids := []any{"price_1", []any{""}, []any{nil}, []any{1}, []any{"prod_1"}, []any{"plink_\x00"}}
+	plan := and(terms, badFields{"slug": badText, "product": badText, "name": badText, "stripe_prices": ids, "stripe_payment_links": ids, "retired": badFlag})
+	license := and(terms, badFields{
+		"plan": badText, "note": badText, "user_data1": badText, "user_data2": badText,
+		"customer": {"text"}, "customer.name": badText, "customer.email": badText, "customer.company": badText,
+	})
+	subscription := append([]any{"cus_1"}, badText...)
 	secrets := badFields{"token": badText, "api_key": badText, "secret": badText, "client_id": badText}
 	reason := badFields{"reason": badText}
 	return map[string]badFields{
@@ -59,15 +65,20 @@ func badValues() map[string]badFields {
 		"PATCH /tenant":                {"name": badText, "default_product": badText},
 		"POST /products":               and(product, badFields{"slug": badText, "number": badNumber, "app_id": badText}),
 		"PATCH /products/:product":     product,
+		"POST /plans":                  plan,
+		"PATCH /plans/:plan":           plan,
+		"POST /plans/:plan/apply":      {"reason": badText, "dry_run": badFlag},
+		"POST /purchases/:id/fulfill":  {"plan": badText, "quantity": badNumber},
 		"POST /credentials":            and(secrets, badFields{"kind": badText, "name": badText, "role": badText, "manage": badFlag, "product": badText}),
 		"POST /credentials/:id/rotate": secrets,
 		"POST /members":                {"name": badText, "email": append([]any{nil, "nobody"}, badText...), "role": append([]any{nil, "operator"}, badText...)},
 		"PATCH /members/:number":       {"role": append([]any{nil, "operator"}, badText...)},
 		"POST /licenses": and(license, badFields{
 			"product": append([]any{nil, "other"}, badText...), "key": badText, "purchase_code": badText, "number": badNumber, "mask": badText, "seats": {7, []any{7}},
+			"stripe_subscription": subscription,
 		}),
 		"POST /licenses/batch":               and(license, badFields{"count": append([]any{nil, 10_001}, badNumber...), "mask": badText}),
-		"PATCH /licenses/:id":                and(license, badFields{"reason": badText}),
+		"PATCH /licenses/:id":                and(license, badFields{"reason": badText, "stripe_subscription": subscription}),
 		"POST /licenses/:id/suspend":         reason,
 		"POST /licenses/:id/resume":          {"reason": badText, "cause": badText},
 		"POST /licenses/:id/renew":           {"reason": badText, "days": append([]any{nil, 36_501}, badNumber...)},
@@ -79,6 +90,8 @@ func badValues() map[string]badFields {
 		"PATCH /webhooks/:id":                webhook,
 		"POST /webhooks/:id/resend":          {"position": {1.5, "two", true, json.Number("99999999999999999999")}},
 		"POST /licenses/:id/revoke":          reason,
+		"POST /licenses/:id/reinstate":       reason,
+		"POST /licenses/:id/replace-key":     {"reason": badText, "key": append([]any{" "}, badText...), "release_seats": badFlag},
 		"POST /licenses/:id/refund":          reason,
 		"DELETE /licenses/:id":               reason,
 		"PATCH /customers/:id":               {"name": badText, "email": badText, "company": badText},
@@ -88,7 +101,7 @@ func badValues() map[string]badFields {
 		"POST /verify":                       {"checkpoint": badText},
 		"POST /rebuild":                      {"check": badFlag},
 		"POST /replays": {
-			"product": badText, "license": {7, true}, "max_seats": badNumber, "lease_seconds": append([]any{0}, badNumber...),
+			"product": badText, "plan": badText, "license": {7, true}, "max_seats": badNumber, "lease_seconds": append([]any{0}, badNumber...),
 			"stay_seconds": append([]any{0}, badNumber...), "denial_share": badNumber, "from": badText, "to": badText,
 		},
 	}

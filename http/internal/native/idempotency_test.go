@@ -21,7 +21,8 @@ func TestEveryPostReplaysOnAnyServer(t *testing.T) {
 		first := s.send(s.caller(route.role).With("Idempotency-Key", route.line), route.line, route.body).Expect(route.status)
 		recordsNoEvent := slices.Contains([]string{"POST /replays", "POST /verify", "POST /rebuild", "POST /webhooks/:id/resend", "POST /imports?product=app&dry_run=true"}, route.line)
 		makesALink := strings.HasPrefix(route.line, "POST /members") // see TestALinkIsNeverReplayed
-		if !strings.HasPrefix(route.line, "POST") || recordsNoEvent || makesALink {
+		runsAgain := route.line == "POST /plans/:plan/apply"         // it takes many transactions, and a repeat changes nothing
+		if !strings.HasPrefix(route.line, "POST") || recordsNoEvent || makesALink || runsAgain {
 			continue
 		}
 		require.Empty(t, first.Header.Get("Idempotent-Replayed"))

@@ -32,6 +32,7 @@ func TestALicenseFromIssueToDeletion(t *testing.T) {
 		},
 		"term_days": 0, "started_at": nil, "grace_days": 0, "in_grace": false, "trial": false,
 		"entitlements": []any{}, "own_entitlements": []any{}, "meters": object{},
+		"plan": nil, "quantity": nil, "stripe_subscription": nil, "suspends_at": nil, "test": false,
 	}
 	license := "/licenses/" + issued.Text("id")
 	is(issued, 201, want)

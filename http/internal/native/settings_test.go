@@ -49,7 +49,7 @@ func TestProducts(t *testing.T) {
 		"slug": "app", "name": "app", "number": 1, "app_id": product.Text("app_id"), "apis": []string{"kiwicodes", "ipek", "kodester", "licentra"},
 		"lease_seconds": 900, "portal_releases": 3, "key_mask": "xxxxxx-xxxxxx-xxxxxx-xxxxxx-xxxxxx", "license_per_minute": 10, "app_per_minute": nil,
 		"monthly_validations": nil, "auto_suspend": false, "license_xml_template": "", "suspended": false, "created_at": start,
-		"entitlements": []any{}, "grace_days": 0, "trial_days": 0, "offline_days": 7,
+		"entitlements": []any{}, "grace_days": 0, "trial_days": 0, "offline_days": 7, "past_due_days": 14,
 	}
 	is(product, 200, want)
 	changes := object{"name": "The App", "lease_seconds": 1, "key_mask": "APP-#########", "monthly_validations": 5}
