@@ -55,7 +55,7 @@ func (a *analysis) Link(path string) string { return a.linkWith(path, url.Values
 func (a *analysis) linkWith(path string, query url.Values) string {
 	kept := []string{"from", "to", "bucket"}
 	if len(query) == 0 {
-		kept = append(kept, "license", "product")
+		kept = append(kept, "license", "product", "plan")
 	}
 	for _, name := range kept {
 		if value := a.query.Get(name); value != "" {
@@ -72,7 +72,7 @@ func (d *dashboard) analysisPage(name string, analyze func(*visit, *analysis) (a
 		if err != nil {
 			return err
 		}
-		if err = a.readRange(v); err == nil && analyze != nil {
+		if err = cmp.Or(a.readRange(v), a.checkPlan(v)); err == nil && analyze != nil {
 			a.Result, err = analyze(v, a)
 		}
 		if err != nil {
@@ -83,11 +83,8 @@ func (d *dashboard) analysisPage(name string, analyze func(*visit, *analysis) (a
 	}
 }
 
-// analysisPatience replaces the server's limit on an answer, which a long replay could outlast.
-const analysisPatience = 10 * time.Minute
-
 func (d *dashboard) analysisSubject(v *visit) (*analysis, error) {
-	_ = http.NewResponseController(v.c.Writer).SetWriteDeadline(time.Now().Add(analysisPatience)) // without it, the usual limit holds
+	v.takeTime()
 	a := &analysis{Name: "All products", query: v.Query}
 	if id := v.Query.Get("license"); id != "" {
 		view, err := d.read.License(v.ctx, v.Tenant, domain.LicenseRef{ID: id})
@@ -101,7 +98,22 @@ func (d *dashboard) analysisSubject(v *visit) (*analysis, error) {
 		}
 		a.Product, a.Name = p.Number, cmp.Or(p.Name, p.Slug)
 	}
+	if slug := v.Query.Get("plan"); slug != "" {
+		plan, err := v.findPlan(slug)
+		if err != nil {
+			return nil, err
+		}
+		a.Plan, a.Name = plan.Number, v.Catalog.Product(plan.Product).Name+": "+plan.Name
+	}
 	return a, nil
+}
+
+// checkPlan refuses a product and a plan that no license can have together, whose figures would all be 0.
+func (a *analysis) checkPlan(v *visit) error {
+	if a.Plan != 0 && a.Product != 0 && v.Catalog.PricePlan(a.Plan).Product != a.Product {
+		return analysisFault("plan", "That plan belongs to another product.")
+	}
+	return nil
 }
 
 // analysisName is what a license is known by. An analyst gets only its number.

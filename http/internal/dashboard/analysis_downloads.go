@@ -17,7 +17,7 @@ func (v *visit) analysisFile(mediaType, name string) *wire.Stream {
 func (d *dashboard) downloadReport(v *visit) error {
 	a, err := d.analysisSubject(v)
 	if err == nil {
-		err = a.readRange(v)
+		err = cmp.Or(a.readRange(v), a.checkPlan(v))
 	}
 	if err != nil {
 		return err

@@ -17,11 +17,11 @@ import (
 
 type usageResult struct {
 	Total projections.Usage
-	// Limit is today's: a license's seats, or those of all the active ones.
+	// Limit is today's: a license's seats, or those of all the active ones. A plan has none.
 	Limit, SeatHours   int64
 	Causes             []usageCause
 	Meters, MoreMeters []usageMeter
-	// Quota and Leaders are nil for a license.
+	// Quota and Leaders are nil for a license, and Quota for a plan too.
 	Quota   *commands.Quota
 	Leaders *analysisLeaders
 
@@ -46,7 +46,10 @@ func (d *dashboard) analyzeUsage(v *visit, a *analysis) (any, error) {
 	r := usageResult{Total: report.Total, SeatHours: int64(math.Round(report.Total.SeatHours))}
 	if a.View != nil {
 		r.Limit = int64(a.View.License.MaxSeats)
-	} else if err := d.addManyLicenses(v, a, &r); err != nil {
+	} else if r.Leaders, err = d.analysisLeaders(v, a, ""); err == nil && a.Plan == 0 {
+		err = d.addLimits(v, a, &r)
+	}
+	if err != nil {
 		return nil, err
 	}
 	for cause, n := range report.Total.DenialsByCause {
@@ -61,8 +64,8 @@ func (d *dashboard) analyzeUsage(v *visit, a *analysis) (any, error) {
 	return r, err
 }
 
-// addManyLicenses adds what only a product or the whole tenant has.
-func (d *dashboard) addManyLicenses(v *visit, a *analysis, r *usageResult) error {
+// addLimits adds what only a product or the whole tenant has.
+func (d *dashboard) addLimits(v *visit, a *analysis, r *usageResult) error {
 	summary, err := d.read.Summary(v.ctx, v.Tenant, a.Product)
 	if err != nil {
 		return err
@@ -72,8 +75,7 @@ func (d *dashboard) addManyLicenses(v *visit, a *analysis, r *usageResult) error
 		return err
 	}
 	r.Limit, r.Quota = summary.Seats, &quota
-	r.Leaders, err = d.analysisLeaders(v, a, "")
-	return err
+	return nil
 }
 
 func (r *usageResult) draw(buckets []projections.Bucket, grain projections.Grain) {

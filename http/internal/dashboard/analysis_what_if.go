@@ -25,7 +25,7 @@ type whatIfResult struct {
 
 func (d *dashboard) analyzeWhatIf(v *visit, a *analysis) (any, error) {
 	// A product's replay can be long, so it waits for the form.
-	if a.View == nil && (a.Product == 0 || !v.Query.Has("max_seats")) {
+	if a.View == nil && (a.Product == 0 && a.Plan == 0 || !v.Query.Has("max_seats")) {
 		leaders, err := d.analysisLeaders(v, a, "/what-if")
 		return whatIfResult{Leaders: leaders}, err
 	}

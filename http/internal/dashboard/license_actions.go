@@ -1,6 +1,7 @@
 package dashboard
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 	"time"
@@ -14,7 +15,8 @@ type question struct {
 	// Verb ends the page's path, picks its extra fields, and is what confirms a final action.
 	Verb                  string
 	Title, Effect, Button string
-	Final                 bool
+	// Final marks an action that ends something, and so has to be confirmed.
+	Final bool
 }
 
 // questionPage is a question about one thing.
@@ -28,6 +30,8 @@ type questionPage struct {
 	Causes   map[domain.Cause]string
 	// TokensUntil is when the offline tokens end that the action cannot stop, or zero.
 	TokensUntil time.Time
+	// Undoable marks a final action that reinstating the license undoes.
+	Undoable bool
 }
 
 func (v *visit) ask(p questionPage) error {
@@ -39,7 +43,7 @@ func (v *visit) ask(p questionPage) error {
 func (q *question) answered(v *visit) error {
 	switch {
 	case q.Final && v.field("reason") == "":
-		return domain.Invalidf("reason", "is required, since this is final")
+		return domain.Invalidf("reason", "is required")
 	case q.Final && !strings.EqualFold(v.field("confirm"), q.Verb):
 		return domain.Invalidf("confirm", "by typing “%s”", q.Verb)
 	}
@@ -49,13 +53,14 @@ func (q *question) answered(v *visit) error {
 // licenseAction is one thing that staff do to a license.
 type licenseAction struct {
 	question
-	// Label is on the button in the license's heading, which shows if offered. Actions on seats have neither.
+	// Label is on the button in the license's heading, which shows if offered. Actions on seats or on the key have neither.
 	Label   string
 	offered func(*domain.License) bool
 	// onSeat is whether the query names a seat.
-	onSeat bool
-	do     func(*visit, domain.DeviceID) error
-	done   string
+	onSeat   bool
+	undoable bool
+	do       func(*visit, domain.DeviceID) error
+	done     string
 }
 
 // takesEffect reads a rule's answer to a trial run. Rules change nothing themselves.
@@ -63,7 +68,7 @@ func takesEffect(events []domain.Event, err error) bool { return err == nil && l
 
 func (d *dashboard) licenseActions() []licenseAction {
 	return []licenseAction{{
-		question: question{"renew", "Renew the license", "The days are added to its last day, or to today if that has passed.", "Renew", false},
+		question: question{"renew", "Renew the license", "Days or months are added to its last day, or to today if that has passed.", "Renew", false},
 		Label:    "Renew", offered: func(l *domain.License) bool { return l.Ended == "" && !l.ExpiresAt.IsZero() },
 		do: d.renew, done: "The license is renewed.",
 	}, {
@@ -75,13 +80,20 @@ func (d *dashboard) licenseActions() []licenseAction {
 		Label:    "Resume", offered: func(l *domain.License) bool { return len(l.Suspensions) > 0 },
 		do: d.resumeLicense, done: "The suspension is lifted.",
 	}, {
-		question: question{"revoke", "Revoke the license", "It stops working for good, and its seats are freed. To stop it for a while, suspend it instead.", "Revoke for good", true},
-		Label:    "Revoke", offered: func(l *domain.License) bool { return takesEffect(l.Revoke(domain.Remark{}, nil)) },
-		do: d.revokeLicense, done: "The license is revoked.",
+		question: question{"reinstate", "Reinstate the license", "It works again, unless it has expired or is suspended. Its seats do not come back: each device has to activate again.", "Reinstate", false},
+		Label:    "Reinstate", offered: func(l *domain.License) bool { return l.Ended != "" && !l.Hidden() },
+		do: d.reinstate, done: "The license is reinstated.",
 	}, {
-		question: question{"refund", "Mark the license as refunded", "It stops working for good, and its seats are freed. No money moves: pay that back where it was taken.", "Mark as refunded", true},
+		question: question{"replace-key", "Replace the key", "The old key, the purchase code and all activation tokens stop working for good, and the page after the checkout no longer shows a key. The license keeps its terms, history and subscription.", "Replace the key", false},
+		do:       d.replaceKey, done: "The key is replaced. The new one is below: pass it on to the customer.",
+	}, {
+		question: question{"revoke", "Revoke the license", "It stops working, and its seats are freed. To stop it for a while, suspend it instead.", "Revoke", true},
+		Label:    "Revoke", offered: func(l *domain.License) bool { return takesEffect(l.Revoke(domain.Remark{}, nil)) },
+		do: d.revokeLicense, done: "The license is revoked.", undoable: true,
+	}, {
+		question: question{"refund", "Mark the license as refunded", "It stops working, and its seats are freed. No money moves: pay that back where it was taken.", "Mark as refunded", true},
 		Label:    "Refund", offered: func(l *domain.License) bool { return takesEffect(l.Refund(domain.Remark{}, nil)) },
-		do: d.refund, done: "The license is marked as refunded.",
+		do: d.refund, done: "The license is marked as refunded.", undoable: true,
 	}, {
 		question: question{"delete", "Delete the license", "Clients no longer find it, and its seats are freed. Its history stays, and its key cannot be used again.", "Delete for good", true},
 		Label:    "Delete", offered: func(l *domain.License) bool { return takesEffect(l.Delete(domain.Remark{}, nil)) },
@@ -146,10 +158,11 @@ func (d *dashboard) showLicenseAction(v *visit, a *licenseAction) error {
 		return err
 	}
 	p := questionPage{question: a.question, Back: "/licenses/" + view.License.ID, License: &view, Device: device.String(), Causes: map[domain.Cause]string{}}
+	p.Undoable = a.undoable
 	for _, cause := range view.License.Suspensions {
 		p.Causes[cause] = causeWords(cause)
 	}
-	if !slices.Contains([]string{"renew", "resume", "give"}, a.Verb) {
+	if !slices.Contains([]string{"renew", "resume", "reinstate", "give"}, a.Verb) {
 		p.TokensUntil = lastTokenEnd(&view, device)
 	}
 	return v.ask(p)
@@ -170,10 +183,27 @@ func (d *dashboard) doLicenseAction(v *visit, a *licenseAction) error {
 }
 
 func (d *dashboard) renew(v *visit, _ domain.DeviceID) error {
-	days, err := v.wholeField("days")
-	if err == nil {
-		_, err = d.ledger.Renew(v.ctx, v.call, v.licenseRef(), days, v.remark())
+	if v.field("days")+v.field("months")+v.field("until") == "" {
+		return domain.Invalidf("", "fill in the days, the months or the new last day")
 	}
+	var r domain.Renewal
+	var badUntil error
+	r.Until, badUntil = v.lastDayField("until", time.Time{})
+	err := cmp.Or(v.readOptionalNumber("days", &r.Days), v.readOptionalNumber("months", &r.Months), badUntil)
+	if err == nil {
+		_, err = d.ledger.RenewBy(v.ctx, v.call, v.licenseRef(), r, v.remark())
+	}
+	return err
+}
+
+func (d *dashboard) reinstate(v *visit, _ domain.DeviceID) error {
+	_, err := d.ledger.Reinstate(v.ctx, v.call, v.licenseRef(), v.remark())
+	return err
+}
+
+// replaceKey acts once for each form, so that sending it again does not void a key that was just passed on.
+func (d *dashboard) replaceKey(v *visit, _ domain.DeviceID) error {
+	_, err := d.ledger.ReplaceKey(v.ctx, v.callOnce(), v.licenseRef(), v.field("key"), v.Form.Has("release_seats"), v.remark())
 	return err
 }
 

@@ -19,6 +19,7 @@ var licenseLabels = map[string]string{
 	"customer.name": "the name", "customer.email": "the email", "customer.company": "the company", "days": "the number of days",
 	"user_name": "the user", "computer_name": "the computer", "as_of": "that moment", "mask": "the product’s key pattern",
 	"key": "the key", "device": "the device", "reason": "a reason", "product": "the product", "to": "the last day", "from": "the first day",
+	"plan": "the plan", "quantity": "the quantity", "stripe_subscription": "the Stripe subscription", "months": "the number of months", "until": "the new last day",
 }
 
 // labelProblem words the problem's field as the form does.
@@ -72,6 +73,19 @@ func (v *visit) readContact(was domain.Contact) commands.ContactEdit {
 	}
 }
 
+// readSubscription returns the form's subscription, or nil if that is the one that the license follows.
+func (v *visit) readSubscription(was string) *string {
+	if id := v.field("stripe_subscription"); v.Form.Has("stripe_subscription") && id != was {
+		return &id
+	}
+	return nil
+}
+
+// makesPerpetual reports whether the form cleared the last day, and left alone a term in days that would later set another.
+func makesPerpetual(l *domain.License, typed domain.Terms) bool {
+	return !l.ExpiresAt.IsZero() && typed.ExpiresAt.IsZero() && l.AwaitsStart() && typed.TermDays == l.TermDays
+}
+
 func (v *visit) remark() domain.Remark { return domain.Remark{Reason: v.field("reason")} }
 
 // licenseForm is the page on which a license is issued or edited.
@@ -88,6 +102,8 @@ func (v *visit) licenseForm(view *domain.View) licenseForm {
 		switch in := &inputs[i]; {
 		case in.Name == "max_seats" && l.SeatsUsed > 0:
 			in.Hint = web.Number(l.SeatsUsed) + " in use. A lower number throws nobody out."
+		case in.Name == "expires_at" && l.ID != "" && l.AwaitsStart() && !l.ExpiresAt.IsZero():
+			in.Hint = "In UTC. Clear it for no expiry, which also removes the term in days."
 		case in.Name == "term_days" && !l.StartedAt.IsZero():
 			in.Hint = "It started on " + termDay(l.StartedAt) + ". To extend it, change the last day."
 		case in.Name == "grace_days" && l.ID == "":
@@ -121,8 +137,10 @@ func (d *dashboard) editLicense(v *visit) error {
 	if err != nil {
 		return err
 	}
-	saved, err := d.ledger.ChangeLicense(v.ctx, v.call, v.licenseRef(),
-		commands.LicenseEdit{Edit: edit.Apply, Contact: v.readContact(view.Customer.Contact), Why: v.remark()})
+	saved, err := d.ledger.ChangeLicense(v.ctx, v.call, v.licenseRef(), commands.LicenseEdit{
+		Edit: edit.Apply, Perpetual: makesPerpetual(&view.License, edit.Terms), Subscription: v.readSubscription(view.License.Subscription),
+		Contact: v.readContact(view.Customer.Contact), Why: v.remark(),
+	})
 	if err != nil {
 		return err
 	}

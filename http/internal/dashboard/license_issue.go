@@ -15,10 +15,23 @@ import (
 	"github.com/seatledger/seatledger/projections"
 )
 
-func (d *dashboard) showIssue(v *visit) (err error) {
+func (d *dashboard) showIssue(v *visit) error {
+	if plans := v.OfferedPlans(0); len(plans) > 0 && v.Form == nil && v.Query.Get("plan") == "" {
+		return v.render("license_choose_plan", plans)
+	}
+	plan, err := v.queryPlan()
+	if err != nil {
+		return err
+	}
 	blank := domain.View{License: domain.License{Terms: domain.DefaultTerms()}}
 	if product := v.Catalog.DefaultProduct(); product != nil {
 		blank.Product = *product
+	}
+	if plan != nil {
+		if err := plan.CheckOffered(plan.Product); err != nil {
+			return err
+		}
+		blank.License.Terms, blank.Product = plan.Terms, *v.Catalog.Product(plan.Product)
 	}
 	if id := v.Query.Get("customer"); id != "" {
 		if blank.Customer, err = d.read.Customer(v.ctx, v.Tenant, id); err != nil {
@@ -28,24 +41,36 @@ func (d *dashboard) showIssue(v *visit) (err error) {
 	v.labelProblem()
 	return v.render("license_new", struct {
 		licenseForm
+		Plan     *domain.PricePlan
 		MaxCount int
-	}{v.licenseForm(&blank), commands.MaxBulk})
+	}{v.licenseForm(&blank), plan, commands.MaxBulk})
+}
+
+// startOrder takes the product and the terms from the plan in the query, or else the product from the form.
+func (v *visit) startOrder() (domain.Order, error) {
+	plan, err := v.queryPlan()
+	if err != nil {
+		return domain.Order{}, err
+	}
+	if plan != nil {
+		return domain.Order{Product: plan.Product, PricePlan: plan.Number, Terms: plan.Terms}, nil
+	}
+	product := v.Catalog.ProductBySlug(v.field("product"))
+	if product == nil {
+		return domain.Order{}, domain.Invalidf("product", "must be one from the list")
+	}
+	return domain.Order{Product: product.Number, Terms: domain.DefaultTerms()}, nil
 }
 
 func (d *dashboard) issue(v *visit) error {
-	product := v.Catalog.ProductBySlug(v.field("product"))
-	if product == nil {
-		return domain.Invalidf("product", "must be one from the list")
-	}
+	order, badOrder := v.startOrder()
 	count, badCount := v.wholeField("count")
-	edit, badTerms := v.readTerms(terms.All, domain.Terms{}, domain.Notes{})
-	if err := cmp.Or(badCount, badTerms); err != nil {
+	edit, badTerms := v.readTerms(terms.All, order.Terms, domain.Notes{})
+	if err := cmp.Or(badOrder, badCount, badTerms); err != nil {
 		return err
 	}
-	order := domain.Order{
-		Product: product.Number, Key: v.field("key"), PurchaseCode: v.field("purchase_code"), Terms: domain.DefaultTerms(),
-		Contact: v.readContact(domain.Contact{}).ApplyTo(domain.Contact{}),
-	}
+	order.Key, order.PurchaseCode, order.Subscription = v.field("key"), v.field("purchase_code"), v.field("stripe_subscription")
+	order.Contact = v.readContact(domain.Contact{}).ApplyTo(domain.Contact{})
 	edit.Apply(&order.Terms, &order.Notes)
 	views, err := d.ledger.IssueMany(v.ctx, v.call, commands.Issuance{Order: order}, count)
 	switch {

@@ -20,8 +20,10 @@ func (d *dashboard) licenseRoutes() []route {
 		page("/licenses/batch.csv", domain.Support, d.downloadBatch),
 		page("/licenses/:id", domain.Analyst, d.showLicense),
 		form("/licenses/:id/edit", domain.Support, d.showLicenseEdit, d.editLicense),
+		form("/licenses/:id/plan", domain.Support, d.showMove, d.move),
 		form("/licenses/:id/checkout", domain.Support, d.showCheckout, d.checkOut),
 		d.licenseActionRoutes(),
+		d.purchaseRoutes(),
 		page("/customers/:id", domain.Analyst, d.showCustomer),
 		form("/customers/:id/edit", domain.Support, d.showCustomerEdit, d.editCustomer),
 		form("/customers/:id/erase", domain.Support, d.showErase, d.erase),
@@ -83,6 +85,13 @@ func (d *dashboard) listLicenses(v *visit) error {
 			return domain.Missing("product")
 		}
 		search.Product = product.Number
+	}
+	if slug := v.Query.Get("plan"); slug != "" {
+		plan, err := v.findPlan(slug)
+		if err != nil {
+			return err
+		}
+		search.Plan = plan.Number
 	}
 	rows, err := d.findLicenses(v, search)
 	if err != nil {

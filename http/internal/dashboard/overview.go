@@ -36,8 +36,11 @@ type overviewPage struct {
 	Unsigned projections.Position
 	Events   []eventLine
 	// Head is where the live events go on from, and MostEvents how many the page keeps.
-	Head       projections.Position
-	MostEvents int
+	Head             projections.Position
+	MostEvents       int
+	WaitingPurchases int64
+	// HasCredential is whether client software has one. Only the page of a tenant without licenses uses it.
+	HasCredential bool
 }
 
 func (d *dashboard) showOverview(v *visit) (err error) {
@@ -45,10 +48,13 @@ func (d *dashboard) showOverview(v *visit) (err error) {
 	if p.Summary, err = d.read.Summary(v.ctx, v.Tenant, 0); err != nil {
 		return err
 	}
+	if p.WaitingPurchases, err = d.countWaitingPurchases(v); err != nil {
+		return err
+	}
 	if p.Licenses == 0 {
 		// Every tenant starts with a native token, so that says nothing about its software.
-		hasCredential := slices.ContainsFunc(v.Catalog.Credentials, func(k domain.Credential) bool { return k.Live() && k.Kind != domain.Native })
-		return v.render("overview_new", hasCredential)
+		p.HasCredential = slices.ContainsFunc(v.Catalog.Credentials, func(k domain.Credential) bool { return k.Live() && k.Kind != domain.Native })
+		return v.render("overview_new", p)
 	}
 	if p.Quota, err = d.ledger.Quota(v.ctx, v.Account, 0); err != nil {
 		return err

@@ -20,6 +20,7 @@ import (
 var changedFieldWords = func() map[string]string {
 	words := map[string]string{
 		"apis": "protocols", "license_xml_template": "the XML template", "trial_days": "the trial in days", "offline_days": "days of offline use",
+		"past_due_days": "days for an overdue payment", "stripe_prices": "Stripe prices", "stripe_payment_links": "payment links",
 	}
 	for _, row := range terms.All {
 		words[cmp.Or(row.Stored, row.Name)] = row.InTimeline
@@ -31,14 +32,18 @@ var changedFieldWords = func() map[string]string {
 func (t *telling) changes(prefix string) string {
 	var parts []string
 	for _, c := range t.entry.Changes() {
+		c.Field = strings.TrimPrefix(c.Field, "terms.") // a plan keeps its terms one level down
 		if c.Field == "meters" || strings.HasPrefix(c.Field, "meters.") {
 			continue
 		}
 		field := cmp.Or(changedFieldWords[c.Field], plainName(strings.TrimPrefix(c.Field, "limits.")))
 		parts = append(parts, field+" from "+changedValue(c.Field, c.Old)+" to "+changedValue(c.Field, c.New))
 	}
-	if e, ok := t.entry.Payload.(*domain.LicenseChanged); ok {
+	switch e := t.entry.Payload.(type) {
+	case *domain.LicenseChanged:
 		parts = append(parts, meterChanges(e.Old.Meters, e.New.Meters)...)
+	case *domain.PlanChanged:
+		parts = append(parts, meterChanges(e.Old.Terms.Meters, e.New.Terms.Meters)...)
 	}
 	if len(parts) == 0 {
 		return ""

@@ -59,7 +59,7 @@ type telling struct {
 }
 
 func (t *telling) sentence() string {
-	for _, describe := range []func() string{t.aboutSeat, t.aboutLicense, t.aboutMeter, t.aboutCustomer, t.aboutTenant, t.aboutSigningKey, t.aboutWebhook} {
+	for _, describe := range []func() string{t.aboutSeat, t.aboutLicense, t.aboutPlan, t.aboutPayment, t.aboutMeter, t.aboutCustomer, t.aboutTenant, t.aboutSigningKey, t.aboutWebhook} {
 		if text := describe(); text != "" {
 			return text
 		}
@@ -188,6 +188,8 @@ func (t *telling) aboutSeat() string {
 			return device + " lost its seat because the license ended"
 		case domain.ByErasure:
 			return device + " lost its seat because the customer was erased"
+		case domain.ByKeyReplacement:
+			return device + " lost its seat because the key was replaced"
 		}
 		return t.did("freed the seat of %s", device)
 	case *domain.DeviceListed:
@@ -216,6 +218,9 @@ func (t *telling) aboutLicense() string {
 		if e.Trial {
 			kind = "trial license"
 		}
+		if e.Test {
+			kind = "test " + kind
+		}
 		if e.Floating {
 			seat = "floating seat"
 		}
@@ -224,7 +229,11 @@ func (t *telling) aboutLicense() string {
 		} else if !e.ExpiresAt.IsZero() {
 			term = "until " + termDay(e.ExpiresAt)
 		}
-		return t.did("issued a %s for %s: %s, %s", kind, t.productName(e.Product), web.Count(e.MaxSeats, seat), term)
+		sold := t.productName(e.Product)
+		if e.Plan != 0 {
+			sold += " on " + t.planUnits(e.Plan, e.Quantity)
+		}
+		return t.did("issued a %s for %s: %s, %s", kind, sold, web.Count(e.MaxSeats, seat), term)
 	case *domain.LicenseChanged:
 		t.mark("", e.Personal.Remark)
 		return t.did("changed %s", cmp.Or(t.changes(""), "the notes"))
@@ -247,6 +256,12 @@ func (t *telling) aboutLicense() string {
 	case *domain.LicenseRefunded:
 		t.mark("bad", e.Personal)
 		return t.did("marked the license as refunded")
+	case *domain.LicenseReinstated:
+		t.mark("good", e.Personal)
+		return t.did("reinstated the license, which had been %s", e.OldStatus)
+	case *domain.LicenseKeyReplaced:
+		t.mark("warn", e.Personal)
+		return t.did("replaced the key and the purchase code")
 	case *domain.LicenseDeleted:
 		t.mark("bad", e.Personal)
 		return t.did("deleted the license")
@@ -285,8 +300,6 @@ func (t *telling) aboutCustomer() string {
 	case *domain.CustomerErased:
 		t.mark("bad", e.Personal)
 		return t.did("erased the personal data of %s", numbered)
-	case *domain.PaymentNoted:
-		return "The payment provider reported “" + plainName(e.Kind) + "”"
 	}
 	return ""
 }

@@ -13,6 +13,7 @@ import (
 func (d *dashboard) settingsRoutes() []route {
 	return slices.Concat(
 		settingsForm("", d.showTenantSettings, d.changeTenantSettings),
+		d.planRoutes(),
 		d.productRoutes(), d.credentialRoutes(), d.signingKeyRoutes(), d.webhookRoutes(), d.stripeRoutes(), d.memberRoutes(),
 	)
 }
@@ -24,6 +25,7 @@ var settingsLabels = map[string]string{
 	"monthly_validations": "the monthly limit", "license_xml_template": "the template", "app_id": "the app id",
 	"api_key": "the API key", "client_id": "the client id", "server_private_key": "the server’s private key", "client_public_key": "the client’s public key",
 	"grace_days": "the grace", "trial_days": "the trial", "offline_days": "offline use", "url": "the address",
+	"stripe_prices": "“Stripe prices”", "stripe_payment_links": "“Payment links”", "past_due_days": "the days for an overdue payment",
 }
 
 // settingsForm is a form under /settings whose problems name a field by its label.

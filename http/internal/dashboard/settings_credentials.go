@@ -25,11 +25,14 @@ type credentialRow struct {
 	Protocol protocolBlurb
 	// Scope is what it may do, or where.
 	Scope string
+	// HasAPIKey is whether a Stripe credential can ask Stripe what a checkout sold.
+	HasAPIKey bool
 }
 
 func newCredentialRow(c *domain.Catalog, k domain.Credential) credentialRow {
+	hasAPIKey := k.Keys.ProviderKey != ""
 	k.Keys = domain.Keys{}
-	row := credentialRow{k, settingsProtocols[k.Kind], "All products"}
+	row := credentialRow{k, settingsProtocols[k.Kind], "All products", hasAPIKey}
 	if row.Name == "" {
 		row.Name = row.Protocol.Name + " credential"
 	}
@@ -132,7 +135,7 @@ func (d *dashboard) createCredentialOf(v *visit, kind domain.Protocol) error {
 	if err != nil {
 		return err
 	}
-	grant := domain.Grant{Kind: kind, Role: domain.Role(v.field("role")), Manage: v.Form.Has("manage"), Product: product}
+	grant := domain.Grant{Kind: kind, Role: domain.Role(v.field("role")), Manage: v.Form.Has("manage"), Product: product, Test: v.Form.Has("test")}
 	return makeCredentialKeys(v, func(call commands.Call, given commands.Secrets) (commands.NewCredential, error) {
 		return d.ledger.CreateCredential(v.ctx, call, v.field("name"), grant, given)
 	})

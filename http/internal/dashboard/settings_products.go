@@ -93,6 +93,7 @@ func readProductSettings(v *visit, p *domain.ProductSettings) error {
 		readProductNumber(v, "lease_seconds", &p.LeaseSeconds),
 		readProductNumber(v, "portal_releases", &p.PortalReleases),
 		readProductNumber(v, "license_per_minute", &p.LicensePerMinute),
+		readProductLimit(v, "past_due_days", &p.PastDueDays),
 		readProductLimit(v, "app_per_minute", &p.AppPerMinute),
 		readProductLimit(v, "monthly_validations", &p.MonthlyValidations),
 		licensexml.CheckTemplate(p.LicenseXMLTemplate),
@@ -124,6 +125,9 @@ func (d *dashboard) changeProduct(v *visit) error {
 	}
 	return v.redirect("/settings/products", "The product is saved.")
 }
+
+// DefaultDaysPastDue is what a blank in the form stands for.
+func (productSettingsPage) DefaultDaysPastDue() int { return new(domain.ProductSettings).DaysPastDue() }
 
 // Lease says the lease exactly, in the largest unit that divides it.
 func (p productSettingsPage) Lease() string {

@@ -9,6 +9,7 @@ import (
 	"net/http"
 	"net/url"
 	"strings"
+	"time"
 
 	"github.com/gin-gonic/gin"
 
@@ -116,6 +117,13 @@ func (v *visit) Origin() string {
 		return "https://" + v.c.Request.Host
 	}
 	return "http://" + v.c.Request.Host
+}
+
+// patience replaces the server's limit on an answer, which a long replay or a change of many licenses could outlast.
+const patience = 10 * time.Minute
+
+func (v *visit) takeTime() {
+	_ = http.NewResponseController(v.c.Writer).SetWriteDeadline(time.Now().Add(patience)) // without it, the usual limit holds
 }
 
 func (v *visit) param(name string) string { return wire.Param(v.c, name) }
