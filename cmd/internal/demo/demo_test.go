@@ -48,6 +48,14 @@ func TestTheSeedDecidesTheFigures(t *testing.T) {
 		require.NoError(t, err)
 		assert.NotEmpty(t, found, kind)
 	}
+	catalog, err := read.Catalog(t.Context(), filled.Tenant)
+	require.NoError(t, err)
+	require.NotEmpty(t, catalog.Tenant.Plans)
+	for _, plan := range catalog.Tenant.Plans {
+		licenses, err := read.Licenses(t.Context(), filled.Tenant, projections.LicenseFilter{Plan: plan.Number, Limit: 1})
+		require.NoError(t, err)
+		assert.NotEmpty(t, licenses, plan.Slug)
+	}
 	rebuilt, err := read.Rebuild(t.Context(), filled.Tenant, true)
 	require.NoError(t, err)
 	assert.Empty(t, rebuilt.Drift)

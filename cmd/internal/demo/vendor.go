@@ -46,6 +46,9 @@ func (s *simulation) setUpShop(ctx context.Context) (err error) {
 		}
 		numbers[p.slug] = created.Number
 	}
+	if err := s.createPlans(ctx, numbers); err != nil {
+		return err
+	}
 	s.actors = map[domain.Protocol]domain.Actor{domain.Native: domain.KeyHolder, domain.Chiave: domain.KeyHolder}
 	for _, grant := range []domain.Grant{{Kind: domain.Kiwicodes}, {Kind: domain.Licentra, Product: numbers[inspector]}} {
 		created, err := s.ledger.CreateCredential(ctx, s.staff(), "Demo client", grant, commands.Secrets{})
@@ -79,7 +82,9 @@ func (s *simulation) sell(ctx context.Context, t *team) error {
 		terms.ExpiresAt = s.from.AddDate(0, 0, s.Days+t.daysLeft+1).Add(-time.Microsecond)
 	}
 	contact := domain.Contact{Name: fmt.Sprintf("Buyer %d", t.number), Email: t.shortName() + "@example.com", Company: t.company}
-	sold, err := s.ledger.Issue(ctx, s.staff(), commands.Issuance{Order: domain.Order{Product: t.ref.Product, Key: t.key, Terms: terms, Contact: contact}})
+	order := domain.Order{Product: t.ref.Product, Key: t.key, Terms: terms, Contact: contact}
+	order.PricePlan, order.Quantity = s.planOf(order), t.seats
+	sold, err := s.ledger.Issue(ctx, s.staff(), commands.Issuance{Order: order})
 	t.ref.Key = sold.License.Key
 	return err
 }
