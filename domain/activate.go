@@ -163,7 +163,6 @@ func (e *SeatActivated) apply(s *State, stream Stream, at time.Time) error {
 	}
 	d.Seat = Seat{Number: e.Seat, Since: at, LastSeen: at, Heartbeats: e.Heartbeats, Details: e.Personal.Details, Token: e.Secret.Token}
 	d.Seat.startLease(e.Lease, at)
-	d.KeyWithheld = false
 	l := s.Licenses.edit(&s.journal, d.License)
 	l.SeatsUsed++
 	if l.Trial {
@@ -183,7 +182,6 @@ func (e *SeatRefreshed) apply(s *State, stream Stream, at time.Time) error {
 	seat.LastSeen, seat.Heartbeats = at, e.Heartbeats
 	seat.Details, seat.Token = e.Personal.or(seat.Details), cmp.Or(e.Secret.Token, seat.Token)
 	seat.startLease(e.Lease, at)
-	d.KeyWithheld = false
 	s.indexDevice(d, false)
 	return nil
 }

@@ -24,8 +24,6 @@ type Device struct {
 	Seat Seat `json:"seat,omitzero"`
 	// TrialOf is set once the device has had a seat on this license as a trial of that product.
 	TrialOf ProductNumber `json:"trial_of,omitempty"`
-	// KeyWithheld is set if the key was replaced since the device last activated. No answer may then tell it the key.
-	KeyWithheld bool `json:"key_withheld,omitempty"`
 
 	match       string
 	trialUsed   bool

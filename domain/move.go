@@ -13,6 +13,8 @@ type LicenseMoved struct {
 	Quantity    int        `json:"quantity,omitempty"`
 	// EndsTerm drops a term in days that had started, so that the new plan's can.
 	EndsTerm bool `json:"ends_term,omitempty"`
+	// Personal is set if no change of terms follows, which would hold the reason.
+	Personal Remark `json:"-"`
 }
 
 var _ = define[LicenseMoved]("license.moved")
@@ -90,6 +92,9 @@ func (l *License) Move(m Move, p *Product, seats []Device, now time.Time) ([]Eve
 	changed, err := after.Change(terms, notes, m.Why, p, seats)
 	if err != nil {
 		return nil, err
+	}
+	if len(changed) == 0 {
+		moved.Personal = m.Why
 	}
 	events, after.Terms = append(events, changed...), terms
 	// Clients that hold a seat do not activate again, so their term would never start.

@@ -58,7 +58,7 @@ func (e *LicenseKeyReplaced) apply(s *State, stream Stream, at time.Time) error 
 		if d == nil {
 			return notInState("device", n)
 		}
-		d.Seat.Token, d.KeyWithheld = "", true
+		d.Seat.Token = ""
 	}
 	old := MatchKey(l.Key)
 	*s.RetiredKeys.overwrite(&s.journal, old) = RetiredKey{old, l.Number}

@@ -69,9 +69,10 @@ func (a *api) unknown(x *exchange, target commands.Target) error {
 	return errWrongNumber
 }
 
-// withholdCode keeps a new code from a device that has shown only the one that it replaced, and may be a thief's.
-func withholdCode(v *domain.Verdict) {
-	if v.Device.KeyWithheld {
+// withholdCode keeps a new code from a call that names the license by number. Whoever
+// had the old code may know the number, and the ids of the license's devices too.
+func withholdCode(v *domain.Verdict, target commands.Target) {
+	if target.Ref.Key == "" && !v.License.KeyReplacedAt.IsZero() {
 		v.License.Key = ""
 	}
 }
@@ -82,7 +83,7 @@ func (a *api) grant(x *exchange, target commands.Target, v *domain.Verdict) (res
 	case v.Refusal == domain.UnknownLicense:
 		return response{}, a.unknown(x, target)
 	case v.Refusal == "":
-		withholdCode(v)
+		withholdCode(v, target)
 		signed, err := licensexml.Sign(licensexml.Grant{Verdict: v, RequestID: x.RequestID}, x.serverKey)
 		return response{LicenseNumber: v.License.Number, LicenseXML: signed}, err
 	case target.Ref.Key == "" && v.Device.Number == 0 && v.Status() != domain.StatusActive:
@@ -130,6 +131,6 @@ func (a *api) deactivate(x *exchange) (response, error) {
 		// The answer holds the code, so a device with no seat is told what it would be of an unknown number.
 		return response{}, a.unknown(x, target)
 	}
-	withholdCode(&v)
+	withholdCode(&v, target)
 	return response{ActivationCode: v.License.Key, AlternativeEmail: &v.Customer.Email}, nil
 }

@@ -74,7 +74,10 @@ func TestWhatAThiefHoldsDoesNotLeadToTheNewKey(t *testing.T) {
 
 			assert.Equal(t, []any{200, nil, 200, true, 200, 200}, activateEverywhere(freshKey, pc2))
 			assert.Equal(t, freshKey, kodester.Get(byCode+replaced.Text("purchase_code")).Text("data.license_key"))
-			assert.Equal(t, freshKey, v.deactivate(number, pc2).Text("activationCode"))
+			// The old key showed the thief the owner's devices, so naming one of those proves nothing.
+			byOwnersDevice := v.deactivate(number, pc2)
+			assert.Equal(t, "OK", byOwnersDevice.Text("status"))
+			assert.NotContains(t, byOwnersDevice.Body, freshKey)
 			assert.Empty(t, v.admin.Post("/rebuild", object{"check": true}).Expect(http.StatusOK).Value("drift"))
 		})
 	}
