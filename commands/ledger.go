@@ -11,9 +11,11 @@ import (
 	"github.com/prometheus/client_golang/prometheus"
 
 	"github.com/seatledger/seatledger/commands/internal/lanes"
+	"github.com/seatledger/seatledger/commands/internal/mail"
 	"github.com/seatledger/seatledger/commands/internal/tallies"
 	"github.com/seatledger/seatledger/domain"
 	"github.com/seatledger/seatledger/internal/database"
+	"github.com/seatledger/seatledger/internal/mailconfig"
 	"github.com/seatledger/seatledger/internal/signin"
 	"github.com/seatledger/seatledger/internal/signing"
 	"github.com/seatledger/seatledger/projections"
@@ -30,6 +32,7 @@ type Ledger struct {
 	calls   tallies.Calls
 	checks  tallies.Checks
 	metrics *metrics
+	outbox  *mail.Outbox
 
 	allowPrivateWebhooks bool
 }
@@ -40,6 +43,8 @@ type Options struct {
 	Clock func() time.Time
 	// AllowPrivateWebhooks lets webhooks reach private, loopback and link-local addresses.
 	AllowPrivateWebhooks bool
+	// Mail is where mail goes. With no SMTP server it stays in the outbox.
+	Mail mailconfig.Config
 	// Logger defaults to silence.
 	Logger *slog.Logger
 }
@@ -51,6 +56,7 @@ func New(db *database.DB, opts Options) *Ledger {
 	}
 	l := &Ledger{db: db, read: projections.New(db, opts.Clock), signIns: signin.New(db), logger: opts.Logger}
 	l.keys, l.metrics, l.allowPrivateWebhooks = signing.NewKeys(db.Key), newMetrics(l), opts.AllowPrivateWebhooks
+	l.outbox = mail.New(db, l.read, l.signIns, opts.Mail, l.logger)
 	l.lanes = lanes.New(l.commit)
 	l.calls.Read, l.calls.Write, l.checks.Write = l.readCalls, l.recordCalls, l.recordChecks
 	return l

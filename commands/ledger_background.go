@@ -38,6 +38,8 @@ func (l *Ledger) Run(ctx context.Context) error {
 		{"write check tallies", 45 * time.Second, 1, func(ctx context.Context) error { return l.checks.Flush(ctx, everyTenant) }},
 		{"deliver webhooks", 500 * time.Millisecond, 1, couriers.Dispatch},
 		{"prune deliveries", 10 * time.Minute, 1, couriers.Prune},
+		{"send mail", 500 * time.Millisecond, 1, l.outbox.Dispatch},
+		{"prune mail", 10 * time.Minute, 1, l.outbox.Prune},
 		{"forget old records", time.Minute, 1, l.forgetOldRecords},
 		{"forget old message tokens", time.Minute, 1, l.forgetOldTokens},
 		{"watch the schema", time.Second, 1, func(ctx context.Context) error {
@@ -50,7 +52,7 @@ func (l *Ledger) Run(ctx context.Context) error {
 	} {
 		tasks.Go(func() { l.repeat(working, t) })
 	}
-	err := l.read.Log().Follow(working, l.logger, l.read.UsageFollower(), l.read.Log().TreeFollower(), webhook.Follower(l.read))
+	err := l.read.Log().Follow(working, l.logger, l.read.UsageFollower(), l.read.Log().TreeFollower(), webhook.Follower(l.read), l.outbox.Follower())
 	stop(nil)
 	tasks.Wait()
 	couriers.Close()

@@ -61,6 +61,14 @@ func (s Stream) License() LicenseNumber {
 	return LicenseNumber(s.Number)
 }
 
+// Customer is the customer whom the stream is about, or 0.
+func (s Stream) Customer() CustomerNumber {
+	if s.kind != customerKind {
+		return 0
+	}
+	return CustomerNumber(s.Number)
+}
+
 func (s Stream) String() string {
 	if s.Number == 0 {
 		return string(s.kind)

@@ -20,6 +20,7 @@ import (
 
 	"github.com/seatledger/seatledger/commands"
 	"github.com/seatledger/seatledger/http"
+	"github.com/seatledger/seatledger/internal/mailconfig"
 )
 
 type serveFlags struct {
@@ -27,6 +28,8 @@ type serveFlags struct {
 	skew                    string
 	logLevel, logFormat     string
 	privateWebhooks         bool
+	smtpURL, mailFrom       string
+	publicURL               string
 	config                  http.Config
 }
 
@@ -46,6 +49,9 @@ func serveCommand(s *settings) *cobra.Command {
 	flags.BoolVar(&f.config.AllowPlainHTTP, "allow-plain-http", false, "answer Kodester calls that came without TLS, even when not listening on loopback only")
 	flags.BoolVar(&f.privateWebhooks, "allow-private-webhooks", false, "let webhooks reach private, loopback and link-local addresses")
 	flags.StringVar(&f.config.StripeAPIURL, "stripe-api-url", "", "`URL` to call in place of Stripe's API, such as a test double's")
+	flags.StringVar(&f.smtpURL, "smtp-url", "", mailconfig.SMTPURLUsage)
+	flags.StringVar(&f.mailFrom, "mail-from", "", mailconfig.FromUsage)
+	flags.StringVar(&f.publicURL, "public-url", "", mailconfig.PublicURLUsage)
 	flags.StringVar(&f.skew, "kiwicodes-skew", "", "how far a signed Date may be off, as a `duration`, minutes or hh:mm:ss; also LICENSE_AUTH__SKEW (default 15m)")
 	flags.StringVar(&f.logLevel, "log-level", "info", "`level`: debug (adds a line for each request), info, warn or error")
 	flags.StringVar(&f.logFormat, "log-format", "text", "`format`: text or json")
@@ -60,8 +66,12 @@ func (f *serveFlags) serve(ctx context.Context, s *settings, out io.Writer) (err
 	logger, badLog := f.logger()
 	tlsConfig, badTLS := f.tlsConfig()
 	skew, badSkew := parseSkew(cmp.Or(f.skew, os.Getenv("LICENSE_AUTH__SKEW"), "15m"))
-	if err := cmp.Or(badLog, badTLS, badSkew); err != nil {
+	mail, badMail := mailconfig.Parse(f.smtpURL, f.mailFrom, f.publicURL)
+	if err := cmp.Or(badLog, badTLS, badSkew, badMail); err != nil {
 		return err
+	}
+	if mail.SMTP != nil && mail.PublicURL == "" {
+		logger.Warn("--public-url is not set, so mail has no links to the portal, and members' links cannot be mailed")
 	}
 	token, tokenPath, _, err := s.secret("SEATLEDGER_OPERATOR_TOKEN", "operator.token", func() string { return "sl_op_" + rand.Text() })
 	if err != nil {
@@ -80,13 +90,13 @@ func (f *serveFlags) serve(ctx context.Context, s *settings, out io.Writer) (err
 		return err
 	}
 	defer func() { err = errors.Join(err, st.close()) }()
-	ledger := commands.New(st.DB, commands.Options{Logger: logger, AllowPrivateWebhooks: f.privateWebhooks})
+	ledger := commands.New(st.DB, commands.Options{Logger: logger, AllowPrivateWebhooks: f.privateWebhooks, Mail: mail})
 	server, err := http.New(ledger, f.config)
 	if err != nil {
 		return err
 	}
 	url := baseURL(listener, tlsConfig != nil)
-	if err := welcome(ctx, out, ledger, st, site{URL: url, Command: s.command(), TokenPath: tokenPath}); err != nil {
+	if err := welcome(ctx, out, ledger, st, site{URL: url, PublicURL: cmp.Or(mail.PublicURL, url), Command: s.command(), TokenPath: tokenPath}); err != nil {
 		return err
 	}
 

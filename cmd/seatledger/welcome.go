@@ -29,9 +29,9 @@ The token and the secret are shown only this once.
   Master key         in {{.KeyPlace}}; back it up, as the database is useless without it
 
 Open this link to choose a password and enter the dashboard. It works once, within {{.LinkHours}} hours;
-for another, run: {{.Command}} member link --server-url {{.URL}}
+for another, run: {{.Command}} member link --server-url {{.PublicURL}}
 
-  {{.URL}}{{.Link}}
+  {{.PublicURL}}{{.Link}}
 
 Paste this into another terminal to activate a seat:
 
@@ -70,6 +70,8 @@ func welcome(ctx context.Context, out io.Writer, ledger *commands.Ledger, st *st
 // site is how to reach this installation. TokenPath is empty if a variable holds the operator token.
 type site struct {
 	URL, Command, TokenPath string
+	// PublicURL is how a browser reaches it, which may be through a proxy.
+	PublicURL string
 }
 
 // command is what runs this program on the same data folder in another terminal. After make run, it is not on the PATH.

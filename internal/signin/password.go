@@ -84,7 +84,7 @@ func (s *Store) SetPassword(ctx context.Context, who Who, email, password, linkT
 	}
 	return pgx.BeginFunc(ctx, s.db.Bulk, func(tx pgx.Tx) error {
 		if linkToken != "" {
-			used, err := tx.Exec(ctx, `DELETE FROM sign_in_tokens WHERE token_hash = $1 AND purpose = 'link' AND expires_at > now()`, s.hash(linkToken))
+			used, err := tx.Exec(ctx, `DELETE FROM sign_in_tokens WHERE (token_hash = $1 OR mailed_hash = $1) AND purpose = 'link' AND expires_at > now()`, s.hash(linkToken))
 			if err == nil && used.RowsAffected() == 0 {
 				err = ErrUnknown
 			}

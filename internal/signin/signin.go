@@ -51,22 +51,23 @@ const (
 func (s *Store) hash(token string) []byte { return s.db.Key.Digest("sign-in token", []byte(token)) }
 
 // newToken makes a token. A member has one link at a time, and any number of sessions.
-func (s *Store) newToken(ctx context.Context, who Who, purpose string, lifetime time.Duration) (string, error) {
+func (s *Store) newToken(ctx context.Context, who Who, purpose string, lifetime time.Duration, mail int64) (string, error) {
 	token := rand.Text()
 	if _, err := s.db.Bulk.Exec(ctx, `
 		WITH gone AS (
 			DELETE FROM sign_in_tokens
 			WHERE tenant = $1 AND (expires_at < now() OR member = $2 AND purpose = 'link' AND $4 = 'link')
 		)
-		INSERT INTO sign_in_tokens (tenant, member, token_hash, purpose, expires_at) VALUES ($1, $2, $3, $4, now() + $5::interval)`,
-		who.Tenant, who.Member, s.hash(token), purpose, lifetime); err != nil {
+		INSERT INTO sign_in_tokens (tenant, member, token_hash, purpose, expires_at, mail)
+		VALUES ($1, $2, $3, $4, now() + $5::interval, nullif($6::bigint, 0))`,
+		who.Tenant, who.Member, s.hash(token), purpose, lifetime, mail); err != nil {
 		return "", fmt.Errorf("make a %s: %w", purpose, err)
 	}
 	return token, nil
 }
 
 func (s *Store) holder(ctx context.Context, purpose, token string) (who Who, err error) {
-	err = s.db.Bulk.QueryRow(ctx, `SELECT tenant, member FROM sign_in_tokens WHERE token_hash = $1 AND purpose = $2 AND expires_at > now()`,
+	err = s.db.Bulk.QueryRow(ctx, `SELECT tenant, member FROM sign_in_tokens WHERE (token_hash = $1 OR mailed_hash = $1) AND purpose = $2 AND expires_at > now()`,
 		s.hash(token), purpose).Scan(&who.Tenant, &who.Member)
 	if errors.Is(err, pgx.ErrNoRows) {
 		return who, ErrUnknown
@@ -76,7 +77,7 @@ func (s *Store) holder(ctx context.Context, purpose, token string) (who Who, err
 
 // NewLink makes the token of a link, in place of any earlier one.
 func (s *Store) NewLink(ctx context.Context, who Who) (string, error) {
-	return s.newToken(ctx, who, link, LinkLifetime)
+	return s.newToken(ctx, who, link, LinkLifetime, 0)
 }
 
 // Link tells whose a link is, and does not use it up.
@@ -86,7 +87,7 @@ func (s *Store) Link(ctx context.Context, token string) (Who, error) {
 
 // NewSession signs a member in.
 func (s *Store) NewSession(ctx context.Context, who Who) (string, error) {
-	return s.newToken(ctx, who, session, SessionLifetime)
+	return s.newToken(ctx, who, session, SessionLifetime, 0)
 }
 
 // Session tells whose a session is.

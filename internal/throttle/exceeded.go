@@ -1,0 +1,12 @@
+package throttle
+
+import "time"
+
+// Exceeded is the error of a limit that is kept below the HTTP layer, so that every way in shares it.
+type Exceeded struct {
+	// Message is safe to show the caller.
+	Message string
+	Wait    time.Duration
+}
+
+func (e *Exceeded) Error() string { return e.Message }
