@@ -11,7 +11,9 @@ PLATFORMS ?= linux_amd64 linux_arm64 darwin_amd64 darwin_arm64
 BUILD = CGO_ENABLED=0 $(GO) build -ldflags '-X main.version=$(VERSION)'
 SHA256 = $(if $(shell command -v sha256sum),sha256sum,shasum -a 256)
 
-.PHONY: build install dist run test test-query-modes test-examples test-browser chaos bench clean
+MAILPIT_VERSION = v1.33.1
+
+.PHONY: build install dist run mailpit test test-query-modes test-examples test-browser chaos bench clean
 
 build:
 	$(BUILD) -o bin/seatledger ./cmd/seatledger
@@ -39,11 +41,17 @@ dist:
 run: build
 	@exec bin/seatledger serve $(ARGS)
 
-test:
+# The tests send mail to mailpit. This installs it in GOPATH/bin, unless MAILPIT names it or it is there or on the PATH.
+mailpit:
+	@tools="$$($(GO) env GOPATH | cut -d: -f1)/bin"; \
+	test -n "$$MAILPIT" || command -v mailpit >/dev/null || test -x "$$tools/mailpit" || \
+		GOBIN="$$tools" $(GO) install github.com/axllent/mailpit@$(MAILPIT_VERSION)
+
+test: mailpit
 	$(GO) test $(TESTFLAGS) ./...
 
 # Runs the HTTP tests again in each of the query modes that the manual offers for PgBouncer.
-test-query-modes:
+test-query-modes: mailpit
 	set -e; for mode in cache_describe exec; do SEATLEDGER_TEST_QUERY_MODE=$$mode $(GO) test $(TESTFLAGS) ./http/...; done
 
 # Runs the example clients, which need python3, node, php, mono, curl and openssl. Go cannot see when they change, hence -count.
@@ -51,7 +59,7 @@ test-examples:
 	$(GO) test -tags examples -count=1 $(TESTFLAGS) ./docs/examples/...
 
 # Drives the dashboard and the portal in Chromium: the one on the PATH, or the one that CHROMIUM names.
-test-browser:
+test-browser: mailpit
 	$(GO) test -tags browser -count=1 -run Browser $(TESTFLAGS) ./http/internal/dashboard ./http/internal/portal
 
 # Breaks servers and databases under load. Needs Linux and pgbouncer. For example: make chaos CHAOS_SECONDS=60 CHAOS_SEED=7

@@ -28,12 +28,14 @@ type tour struct {
 
 func TestEveryOperationSucceedsAsDescribed(t *testing.T) {
 	t.Parallel()
-	s := testkit.Start(t, testkit.Options{Clock: testdb.NewClock("2030-03-10T09:00:00Z"), PrivateWebhooks: true})
+	box := testkit.NewMailbox(t, "--smtp-allowed-recipients", `@example\.com$`)
+	s := testkit.Start(t, testkit.Options{Clock: testdb.NewClock("2030-03-10T09:00:00Z"), PrivateWebhooks: true, Mail: box.Config()})
 	v := &tour{server: s, succeeded: map[string]bool{}}
 	s.Observe = v.check
 	for _, leg := range []func(){
 		v.tenants, v.products, v.credentials, v.members, v.signingKeys, v.webhooks, v.licenses, v.plans, v.purchases, v.customers, v.imports,
 		v.clientAPI, v.kiwicodes, v.ipek, v.kodester, v.licentra, v.chiave, v.stripe, v.events, v.reports, v.audit, v.probes,
+		v.mail,
 	} {
 		leg()
 	}

@@ -32,6 +32,7 @@ func AddCommands(root *cobra.Command, open Opener, version string) {
 	root.PersistentFlags().BoolVar(&a.json, "json", false, "print JSON instead of tables")
 	license := a.group("license", "Issue and manage licenses and their seats", licenseCommands())
 	license.AddCommand(a.verifyTokenCommand())
+	license.AddCommand(a.build(sendKeyCommand()))
 	root.AddCommand(
 		a.group("tenant", "Manage the vendors that this server hosts", tenantCommands()),
 		a.group("product", "Manage products", productCommands()),
@@ -42,6 +43,7 @@ func AddCommands(root *cobra.Command, open Opener, version string) {
 		a.group("blacklist", "Bar devices from every license", blacklistCommands()),
 		a.group("signing-key", "Manage the keys that sign answers and offline tokens", signingKeyCommands()),
 		a.group("webhook", "Send events to your own endpoints", webhookCommands()),
+		a.group("mail", "See, preview and test the mail to customers and members", mailCommands()),
 		a.build(quotaCommand()),
 		a.build(eventsCommand()),
 		a.group("report", "Report on usage, and ask what other terms would have done", reportCommands()),

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"net/http"
 	"net/url"
+	"os"
 	"strings"
 
 	"github.com/seatledger/seatledger/domain"
@@ -17,7 +18,7 @@ const (
 	roleUsage        = "`role`: owner, support or analyst"
 )
 
-var serverURLField = field{path: "server_url", setting: true, usage: "the `address` at which the member reaches the server (default " + defaultServerURL + ")"}
+var serverURLField = field{path: "server_url", setting: true, usage: "the `address` at which the member reaches the server (default: SEATLEDGER_PUBLIC_URL, or " + defaultServerURL + ")"}
 
 var memberColumns = []column{{"EMAIL", at("email")}, {"NAME", at("name")}, {"ROLE", at("role")}, {"ACTOR", at("actor")}, {"INVITED", at("invited_at")}}
 
@@ -83,7 +84,7 @@ func runMemberLink(s *session, args []string) error {
 // printLink makes a link and prints only its address, so that a script can pass it on.
 func (s *session) printLink(path string, body object) error {
 	server, _ := s.body()[serverURLField.path].(string)
-	server = strings.TrimRight(cmp.Or(server, defaultServerURL), "/")
+	server = strings.TrimRight(cmp.Or(server, os.Getenv("SEATLEDGER_PUBLIC_URL"), defaultServerURL), "/")
 	if u, err := url.Parse(server); err != nil || u.Host == "" || server != "http://"+u.Host && server != "https://"+u.Host {
 		return errors.New("--server-url must be a scheme and a host, such as https://licenses.example.com")
 	}

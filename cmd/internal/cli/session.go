@@ -37,11 +37,14 @@ type session struct {
 func (a *app) connect(cmd *cobra.Command, fields []field) (*session, error) {
 	logger := slog.New(slog.NewTextHandler(cmd.ErrOrStderr(), &slog.HandlerOptions{Level: slog.LevelWarn}))
 	s := &session{app: a, ctx: cmd.Context(), cmd: cmd, fields: fields, out: cmd.OutOrStdout()}
-	var err error
+	mail, err := readMailConfig(cmd)
+	if err != nil {
+		return nil, err
+	}
 	if s.db, s.close, err = a.open(s.ctx, logger); err != nil {
 		return nil, err
 	}
-	s.ledger = commands.New(s.db, commands.Options{Logger: logger})
+	s.ledger = commands.New(s.db, commands.Options{Logger: logger, Mail: mail})
 	if s.server, err = http.New(s.ledger, http.Config{Logger: logger}); err != nil {
 		return nil, errors.Join(err, s.close())
 	}

@@ -6,7 +6,7 @@ import (
 	"github.com/tidwall/gjson"
 )
 
-var tenantFields = []field{
+var tenantFields = append([]field{
 	{path: "name", usage: "the vendor's `name`"},
 	{path: "standing", usage: "`standing`: good, unverified or trial_over"},
 	{path: "limits.tier", kind: limit, usage: "monthly call `tier`: 0 to 3, or none"},
@@ -18,7 +18,7 @@ var tenantFields = []field{
 	{path: "limits.licentra_per_minute", kind: number, usage: "Licentra calls a minute from one address"},
 	{path: "limits.chiave_per_minute", kind: number, usage: "Chiave calls a minute from one address"},
 	{path: "limits.guesses_per_minute", kind: number, usage: "unknown license keys a minute from one address"},
-}
+}, tenantMailFields...)
 
 var tenantColumns = []column{
 	{"SLUG", at("slug")}, {"NAME", at("name")}, {"STANDING", at("standing")},
@@ -52,7 +52,7 @@ func tenantCommands() []command {
 			},
 		},
 		{
-			use: "update [SLUG]", short: "Change a tenant's name, standing or limits",
+			use: "update [SLUG]", short: "Change a tenant's name, standing, limits or mail settings",
 			fields: slices.Concat(tenantFields, []field{{path: "default_product", usage: "`slug` of the product for calls that name none"}}),
 			run: func(s *session, args []string) error {
 				path, err := s.tenantRoute(args)

@@ -48,6 +48,9 @@ func TestTheSeedDecidesTheFigures(t *testing.T) {
 		require.NoError(t, err)
 		assert.NotEmpty(t, found, kind)
 	}
+	mail, _, err := read.Trail(t.Context(), filled.Tenant, projections.TrailFilter{Types: []domain.EventType{domain.MailRequestedType}, Limit: 1})
+	require.NoError(t, err)
+	assert.Empty(t, mail, "a demo mails nobody")
 	rebuilt, err := read.Rebuild(t.Context(), filled.Tenant, true)
 	require.NoError(t, err)
 	assert.Empty(t, rebuilt.Drift)

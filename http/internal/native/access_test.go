@@ -55,6 +55,12 @@ var everyRoute = []struct {
 	{"GET /webhooks/:id/deliveries", "owner", 200, nil},
 	{"POST /webhooks/:id/resend", "owner", 200, object{}},
 	{"DELETE /webhooks/:id", "owner", 200, nil},
+	{"POST /licenses/:id/send-key", "support", 200, object{}},
+	{"GET /mail", "support", 200, nil},
+	{"GET /mail/:id", "support", 200, nil},
+	{"POST /mail/:id/resend", "support", 409, object{}}, // it has not failed
+	{"POST /mail/preview", "owner", 200, object{}},
+	{"POST /mail/test", "owner", 409, object{"to": "owner@example.com"}}, // no SMTP server is set
 	{"POST /licenses", "support", 201, object{"product": "app"}},
 	{"POST /licenses/batch", "support", 201, object{"product": "app", "count": 2}},
 	{"POST /imports?product=app&dry_run=true", "support", 200, nil},
@@ -111,6 +117,7 @@ func stock(v vendor) stocked {
 		"customer": object{"name": "private", "email": "private@example.com", "company": "private"},
 		"seats":    []object{{"domain": "private.example.com", "activation_token": "private-token", "email": "private@example.com"}},
 	})
+	v.Post("/licenses/"+license.Text("id")+"/send-key", nil).Expect(200)
 	v.Create("/blacklist", object{"device": "private-barred", "reason": "private"})
 	webhook := v.Create("/webhooks", object{"url": sink.URL + "/private-hook", "types": []string{"license.expiring"}})
 	// The routes retire key 3, which a tenant that rotates only once does not have.
@@ -126,6 +133,7 @@ func stock(v vendor) stocked {
 		":slug", v.Slug, ":number", "1", ":product", "stocked", "credentials/:id", "credentials/"+credential.Text("id"),
 		"licenses/:id", "licenses/"+license.Text("id"), "customers/:id", "customers/"+license.Text("customer.id"),
 		"webhooks/:id", "webhooks/"+webhook.Text("id"), "signing-keys/:number", "signing-keys/3",
+		"mail/:id", fmt.Sprint("mail/", v.Get("/mail").Int("mail.0.id")),
 		"seats/:device", "seats/private-pc", "blacklist/:device", "blacklist/private-barred",
 	), app}
 }

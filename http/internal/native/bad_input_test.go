@@ -56,7 +56,9 @@ func badValues() map[string]badFields {
 	return map[string]badFields{
 		"POST /tenants":                and(tenant, badFields{"slug": append([]any{nil, "Upper", "a/b"}, badText...)}),
 		"PATCH /tenants/:slug":         tenant,
-		"PATCH /tenant":                {"name": badText, "default_product": badText},
+		"PATCH /tenant":                {"name": badText, "default_product": badText, "support_email": badText, "support_url": badText, "renew_url": badText, "mail": {7}, "mail.lost_key": badFlag},
+		"POST /mail/preview":           {"kind": badText},
+		"POST /mail/test":              {"kind": badText, "to": append([]any{nil, "nobody", "a@example.com, b@example.com", "a@example.com\r\nBcc: b"}, badText...)},
 		"POST /products":               and(product, badFields{"slug": badText, "number": badNumber, "app_id": badText}),
 		"PATCH /products/:product":     product,
 		"POST /credentials":            and(secrets, badFields{"kind": badText, "name": badText, "role": badText, "manage": badFlag, "product": badText}),

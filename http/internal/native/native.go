@@ -81,6 +81,13 @@ func (a *api) routes() []route {
 		{get, "/webhooks/:id/deliveries", owner, ok, a.listDeliveries},
 		{post, "/webhooks/:id/resend", owner, ok, a.resend},
 
+		{get, "/mail", support, ok, a.listMail},
+		{get, "/mail/:id", support, ok, a.getMail},
+		{post, "/mail/:id/resend", support, ok, a.resendMail},
+		{post, "/mail/preview", owner, ok, a.previewMail},
+		{post, "/mail/test", owner, ok, a.testMail},
+		{post, "/licenses/:id/send-key", support, ok, a.act(a.sendKey)},
+
 		{post, "/licenses", support, created, a.issue},
 		{post, "/licenses/batch", support, created, a.issueBatch},
 		{post, "/imports", support, ok, a.importFile},

@@ -23,11 +23,13 @@ type tenantFields struct {
 		ChiavePerMinute   *int              `json:"chiave_per_minute"`
 		GuessesPerMinute  *int              `json:"guesses_per_minute"`
 	} `json:"limits"`
+	mailFields
 }
 
 func (f *tenantFields) applyTo(t *domain.Tenant) {
 	wire.Set(&t.Name, f.Name)
 	wire.Set(&t.Standing, f.Standing)
+	f.mailFields.applyTo(t)
 	given, limits := f.Limits, &t.Limits
 	if given == nil {
 		return
@@ -56,11 +58,13 @@ type tenantJSON struct {
 	Simulated      bool            `json:"simulated,omitempty"`
 	CreatedAt      time.Time       `json:"created_at"`
 	Token          string          `json:"token,omitempty"`
+	mailSettingsJSON
 }
 
 func showTenant(c *domain.Catalog) tenantJSON {
 	t := &c.Tenant
 	shown := tenantJSON{ID: t.ID, Slug: t.Slug, Name: t.Name, Limits: t.Limits, Standing: t.Standing, Simulated: t.Simulated, CreatedAt: t.CreatedAt}
+	shown.mailSettingsJSON = showMailSettings(t)
 	if p := c.DefaultProduct(); p != nil {
 		shown.DefaultProduct = &p.Slug
 	}

@@ -15,6 +15,7 @@ import (
 	"github.com/seatledger/seatledger/commands"
 	"github.com/seatledger/seatledger/domain"
 	"github.com/seatledger/seatledger/internal/database"
+	"github.com/seatledger/seatledger/internal/throttle"
 	"github.com/seatledger/seatledger/projections"
 )
 
@@ -67,6 +68,12 @@ func Explain(c *gin.Context, err error) *Error {
 	}
 	if e, ok := errors.AsType[*domain.Error](err); ok {
 		return &Error{Status: statusByKind[e.Kind], Message: err.Error(), Field: e.Field}
+	}
+	if e, ok := errors.AsType[*throttle.Exceeded](err); ok {
+		return TooMany(e.Wait, "%s", e.Message)
+	}
+	if e, ok := errors.AsType[*commands.MailFailure](err); ok {
+		return Errorf(http.StatusBadGateway, "The mail was not sent: %s.", e)
 	}
 	if errors.Is(err, projections.ErrTooManyOpen) {
 		return &Error{Status: http.StatusTooManyRequests, Message: "The tenant has too many of these open at once. Close one, or try again later.", RetryAfter: 5 * time.Second}

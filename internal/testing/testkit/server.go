@@ -15,6 +15,7 @@ import (
 	"github.com/seatledger/seatledger/commands"
 	"github.com/seatledger/seatledger/http"
 	"github.com/seatledger/seatledger/internal/database"
+	"github.com/seatledger/seatledger/internal/mailconfig"
 	"github.com/seatledger/seatledger/internal/testing/testdb"
 )
 
@@ -29,6 +30,8 @@ type Options struct {
 	Config      http.Config
 	// PrivateWebhooks lets webhooks reach a test's own receiver on loopback.
 	PrivateWebhooks bool
+	// Mail is where mail goes, such as [Mailbox.Config].
+	Mail mailconfig.Config
 }
 
 // Server is a running server, with its background work.
@@ -55,7 +58,7 @@ func Start(t testing.TB, opts Options) *Server {
 	config := opts.Config
 	config.OperatorToken = OperatorToken
 	config.Logger = slog.New(slog.NewTextHandler(&s.log, &slog.HandlerOptions{Level: slog.LevelDebug}))
-	ledgerOptions := commands.Options{Logger: config.Logger, AllowPrivateWebhooks: opts.PrivateWebhooks}
+	ledgerOptions := commands.Options{Logger: config.Logger, AllowPrivateWebhooks: opts.PrivateWebhooks, Mail: opts.Mail}
 	if opts.Clock != nil {
 		ledgerOptions.Clock = opts.Clock.Now
 	}

@@ -22,6 +22,7 @@ tags:
   - {name: Members, description: The people who sign in to the dashboard.}
   - {name: Signing keys, description: The keys behind the client API's signatures and offline tokens.}
   - {name: Webhooks, description: Endpoints to which events are posted.}
+  - {name: Mail, description: What is mailed to customers and members.}
   - {name: Licenses, description: Issuing and changing licenses.}
   - {name: Seats, description: The devices that hold a license.}
   - {name: Imports, description: Licenses from a spreadsheet.}

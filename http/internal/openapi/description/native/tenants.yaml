@@ -135,7 +135,7 @@ components:
       enum: [good, unverified, trial_over]
     Tenant:
       type: object
-      required: [id, slug, name, limits, standing, default_product, created_at]
+      required: [id, slug, name, limits, standing, default_product, created_at, support_email, support_url, renew_url, mail]
       properties:
         id: {type: string, format: uuid}
         slug: {$ref: "#/components/schemas/Slug"}
@@ -150,6 +150,13 @@ components:
           description: True for a demo, whose history is made up.
           type: boolean
         created_at: {type: string, format: date-time}
+        support_email: {type: string, nullable: true}
+        support_url: {type: string, nullable: true}
+        renew_url:
+          description: Where an expiry reminder links to.
+          type: string
+          nullable: true
+        mail: {$ref: "#/components/schemas/MailSettings"}
     CreatedTenant:
       allOf:
         - $ref: "#/components/schemas/Tenant"
@@ -223,6 +230,13 @@ components:
         name: {type: string, maxLength: 256}
         limits: {$ref: "#/components/schemas/LimitsChange"}
         standing: {$ref: "#/components/schemas/Standing"}
+        support_email: &supportEmail
+          description: Replies to mail go here, and mail and the portal show it. Empty takes it away, as it does the two below.
+          type: string
+          maxLength: 256
+        support_url: &link {type: string, maxLength: 2000}
+        renew_url: *link
+        mail: {$ref: "#/components/schemas/MailSettings"}
     OwnTenantChange:
       type: object
       properties:
@@ -230,6 +244,10 @@ components:
         default_product:
           description: A product's slug.
           type: string
+        support_email: *supportEmail
+        support_url: *link
+        renew_url: *link
+        mail: {$ref: "#/components/schemas/MailSettings"}
     TenantChange:
       allOf:
         - $ref: "#/components/schemas/OwnTenantChange"
