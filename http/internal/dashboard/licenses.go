@@ -28,6 +28,7 @@ func (d *dashboard) licenseRoutes() []route {
 		form("/blacklist", domain.Support, d.showBlacklist, d.blacklist),
 		form("/blacklist/remove", domain.Support, d.showUnblacklist, d.unblacklist),
 		page("/events", domain.Analyst, d.showEvents),
+		d.mailRoutes(),
 	)
 }
 

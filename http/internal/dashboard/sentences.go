@@ -59,7 +59,7 @@ type telling struct {
 }
 
 func (t *telling) sentence() string {
-	for _, describe := range []func() string{t.aboutSeat, t.aboutLicense, t.aboutMeter, t.aboutCustomer, t.aboutTenant, t.aboutSigningKey, t.aboutWebhook} {
+	for _, describe := range []func() string{t.aboutSeat, t.aboutLicense, t.aboutMeter, t.aboutCustomer, t.aboutMail, t.aboutTenant, t.aboutSigningKey, t.aboutWebhook} {
 		if text := describe(); text != "" {
 			return text
 		}

@@ -14,6 +14,7 @@ func (d *dashboard) settingsRoutes() []route {
 	return slices.Concat(
 		settingsForm("", d.showTenantSettings, d.changeTenantSettings),
 		d.productRoutes(), d.credentialRoutes(), d.signingKeyRoutes(), d.webhookRoutes(), d.stripeRoutes(), d.memberRoutes(),
+		d.mailSettingsRoutes(),
 	)
 }
 
@@ -24,6 +25,7 @@ var settingsLabels = map[string]string{
 	"monthly_validations": "the monthly limit", "license_xml_template": "the template", "app_id": "the app id",
 	"api_key": "the API key", "client_id": "the client id", "server_private_key": "the server’s private key", "client_public_key": "the client’s public key",
 	"grace_days": "the grace", "trial_days": "the trial", "offline_days": "offline use", "url": "the address",
+	"support_email": "the support email", "support_url": "the help page", "renew_url": "the renewal page", "to": "the recipient",
 }
 
 // settingsForm is a form under /settings whose problems name a field by its label.

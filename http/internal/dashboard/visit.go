@@ -38,11 +38,12 @@ type visit struct {
 	call               commands.Call
 	secure             bool
 	session, formToken string
+	publicURL          string
 }
 
 func (d *dashboard) newVisit(c *gin.Context) *visit {
 	scheme, _ := d.proxies.Scheme(c)
-	return &visit{Clock: web.NewClock(c, d.read.Now()), c: c, ctx: c.Request.Context(), secure: scheme == "https"}
+	return &visit{Clock: web.NewClock(c, d.read.Now()), c: c, ctx: c.Request.Context(), secure: scheme == "https", publicURL: d.ledger.Outbox().PublicURL()}
 }
 
 // May reports whether the member's role includes another. "support" is what sees keys and personal data.
@@ -110,8 +111,11 @@ func (v *visit) With(pairs ...string) string {
 	return strings.TrimSuffix(v.c.Request.URL.EscapedPath()+"?"+query.Encode(), "?")
 }
 
-// Origin is the scheme and host by which the reader reaches this server.
+// Origin is the scheme and host by which the reader reaches this server, unless the operator has named the public ones.
 func (v *visit) Origin() string {
+	if v.publicURL != "" {
+		return v.publicURL
+	}
 	if v.secure {
 		return "https://" + v.c.Request.Host
 	}
