@@ -4,6 +4,7 @@ package web
 
 import (
 	"bytes"
+	"cmp"
 	"crypto/sha256"
 	"embed"
 	"fmt"
@@ -66,7 +67,7 @@ const policy = "default-src 'none'; script-src 'self'; style-src 'self'; img-src
 func Protect(c *gin.Context) {
 	c.Header("Content-Security-Policy", policy)
 	c.Header("X-Frame-Options", "DENY")
-	c.Header("Referrer-Policy", "same-origin")
+	c.Header("Referrer-Policy", cmp.Or(c.Writer.Header().Get("Referrer-Policy"), "same-origin")) // a page may have set a stricter one
 	c.Header("Cache-Control", "no-store")
 }
 
