@@ -15,6 +15,7 @@ func (d *dashboard) settingsRoutes() []route {
 		settingsForm("", d.showTenantSettings, d.changeTenantSettings),
 		d.planRoutes(),
 		d.productRoutes(), d.credentialRoutes(), d.signingKeyRoutes(), d.webhookRoutes(), d.stripeRoutes(), d.memberRoutes(),
+		d.mailSettingsRoutes(),
 	)
 }
 
@@ -26,6 +27,7 @@ var settingsLabels = map[string]string{
 	"api_key": "the API key", "client_id": "the client id", "server_private_key": "the server’s private key", "client_public_key": "the client’s public key",
 	"grace_days": "the grace", "trial_days": "the trial", "offline_days": "offline use", "url": "the address",
 	"stripe_prices": "“Stripe prices”", "stripe_payment_links": "“Payment links”", "past_due_days": "the days for an overdue payment",
+	"support_email": "the support email", "support_url": "the help page", "renew_url": "the renewal page", "to": "the recipient",
 }
 
 // settingsForm is a form under /settings whose problems name a field by its label.
