@@ -34,6 +34,10 @@ func (l *Ledger) CheckOut(ctx context.Context, call Call, target Target, claim d
 			return c, cmp.Or(err, staffRefusal(byStaff, c.Refusal))
 		}
 		grant := c.License.CheckOut(c.Device, &c.Product, newID(), seconds, byStaff, cmd.now)
+		if claim.Via == domain.Portal {
+			// The vendor has set the length, as staff would.
+			grant = c.License.CheckOut(c.Device, &c.Product, grant.Token, int64(c.Product.PortalOfflineDays)*24*60*60, true, cmd.now)
+		}
 		if err := cmd.emit([]domain.Event{{Stream: c.License.Number.Stream(), Data: &grant}}, nil); err != nil {
 			return c, err
 		}
@@ -41,6 +45,19 @@ func (l *Ledger) CheckOut(ctx context.Context, call Call, target Target, claim d
 		c.Token, err = key.Token(&cmd.Catalog.Tenant, &c.Verdict, target.Device, grant)
 		return c, err
 	})
+}
+
+// CheckWithToken is a check whose yes comes with an offline token, unless the license floats or its product allows none.
+// It takes no seat and checks none out, so the seat can still be freed, and the next check then says so.
+func (l *Ledger) CheckWithToken(ctx context.Context, a projections.Account, target Target, key *signing.Key) (c Checkout, err error) {
+	c.Verdict, err = l.Check(ctx, a.Tenant, target, (*domain.License).Check)
+	if err != nil || c.Refusal != "" || c.License.Floating || c.Product.OfflineDays == 0 {
+		return c, err
+	}
+	grant := c.License.CheckOut(c.Device, &c.Product, newID(), 0, false, c.At)
+	c.Until = grant.Until
+	c.Token, err = key.Token(&a.Catalog.Tenant, &c.Verdict, target.Device, grant)
+	return c, err
 }
 
 // staffRefusal makes an error of what staff were refused, so that it is not on record as a client's demand.

@@ -63,6 +63,9 @@ func (cmd *commandContext) judge(n domain.LicenseNumber, target Target, rule sea
 	}
 	d := cmd.Caller(n, target.Device, target.Ref.Token)
 	events, refusal := rule(cmd, license, d)
+	if unfit := target.App.Judge(license, cmd.Catalog.Product(license.Product), refusal); unfit != refusal {
+		events, refusal = nil, unfit
+	}
 	err = cmd.emit(events, nil)
 	cmd.mention(n.Stream(), license.Customer.Stream())
 	v := cmd.Verdict(n, d, refusal, target.With&projections.WithSeats != 0, cmd.now)

@@ -55,6 +55,7 @@ type Reason string
 // The reasons, in the order in which they are tested.
 const (
 	UnknownLicense    Reason = "unknown_license"
+	WrongProduct      Reason = "wrong_product"
 	Deleted           Reason = "deleted"
 	Refunded          Reason = "refunded"
 	Revoked           Reason = "revoked"
@@ -64,6 +65,7 @@ const (
 	DeviceRequired    Reason = "device_required"
 	DeviceBlacklisted Reason = "device_blacklisted"
 	DeviceNotAllowed  Reason = "device_not_allowed"
+	PlaceholderDevice Reason = "placeholder_device"
 	TrialUsed         Reason = "trial_used"
 	NoSeatsFree       Reason = "no_seats_free"
 	NoSeatHeld        Reason = "no_seat_held"
@@ -71,6 +73,7 @@ const (
 	MeterExhausted    Reason = "meter_exhausted"
 	OfflineNotAllowed Reason = "offline_not_allowed"
 	NoTrial           Reason = "no_trial"
+	VersionNotCovered Reason = "version_not_covered"
 )
 
 var explanations = map[Reason]string{
@@ -91,6 +94,9 @@ var explanations = map[Reason]string{
 	MeterExhausted:    "The meter does not have that much left.",
 	OfflineNotAllowed: "The product cannot be taken offline.",
 	NoTrial:           "No such product offers a trial.",
+	WrongProduct:      "This key is for another product.",
+	VersionNotCovered: "This version was released after the license's support ended.",
+	PlaceholderDevice: "This device reports an id that many machines share.",
 }
 
 // Explain says the reason in a sentence that an end user can be shown.

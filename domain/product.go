@@ -42,6 +42,12 @@ type ProductSettings struct {
 	PastDueDays *int `json:"past_due_days,omitempty"`
 	// PortalReleases is how many seats of a license its holder may free within [PortalWindow].
 	PortalReleases int `json:"portal_releases"`
+	// PortalOfflineDays is the length of the tokens that the portal gives to air-gapped machines, or 0 for none.
+	PortalOfflineDays int `json:"portal_offline_days,omitempty"`
+	// RefusePlaceholderDevices gives no new seat to an id that many machines share; see [IsPlaceholder].
+	RefusePlaceholderDevices bool `json:"refuse_placeholder_devices,omitempty"`
+	// FreeDevelopmentSites is how many local and staging sites a license can have on top of its seats.
+	FreeDevelopmentSites int `json:"free_development_sites,omitempty"`
 
 	// The rest apply to Licentra, apart from the template, which is iPEK's.
 	LicensePerMinute   int    `json:"license_per_minute"`
@@ -99,6 +105,8 @@ func (p ProductSettings) tidy() (ProductSettings, error) {
 		checkRange("lease_seconds", p.LeaseSeconds, 1, MaxLeaseSeconds),
 		checkLimit("past_due_days", p.PastDueDays, 365),
 		checkRange("portal_releases", p.PortalReleases, 0, 100),
+		checkRange("portal_offline_days", p.PortalOfflineDays, 0, 3660),
+		checkRange("free_development_sites", p.FreeDevelopmentSites, 0, 10),
 		p.KeyMask.check("key_mask"),
 		checkRange("license_per_minute", p.LicensePerMinute, 1, 100),
 		checkLimit("app_per_minute", p.AppPerMinute, maxPerMinute),

@@ -25,7 +25,7 @@ func (s *Store) Ask(ctx context.Context, tenant TenantID, w LicenseWant, questio
 		}
 		l, _ = t.State.Licenses.Get(l.Number)
 		d := t.State.Caller(l.Number, w.Device, w.Ref.Token)
-		refusal := question(&l, d, t.Head.Now)
+		refusal := w.App.Judge(&l, t.State.Catalog.Product(l.Product), question(&l, d, t.Head.Now))
 		verdict = t.verdict(l.Number, d, refusal, w.With)
 		return nil
 	})

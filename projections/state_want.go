@@ -36,6 +36,8 @@ type LicenseWant struct {
 	// Device is wanted as the license knows it, along with its entry on the blacklist.
 	Device domain.DeviceID
 	With   Extras
+	// App loads nothing. The verdict is a refusal if the license does not fit it.
+	App domain.App
 }
 
 // Extras are what else is wanted of a license. They combine with |.
@@ -54,7 +56,7 @@ const (
 
 // WantLicense wants one license.
 func WantLicense(ref domain.LicenseRef, device domain.DeviceID, with Extras) Want {
-	return Want{Licenses: []LicenseWant{{ref, device, with}}}
+	return Want{Licenses: []LicenseWant{{Ref: ref, Device: device, With: with}}}
 }
 
 // Size is roughly the number of rows wanted.

@@ -16,13 +16,14 @@ import (
 )
 
 var welcomeText = template.Must(template.New("").Parse(`
-Welcome to seatledger. This first start made a tenant, a product and a license.
+Welcome to seatledger. This first start made a tenant, a product and two licenses.
 The token and the secret are shown only this once.
 
   Tenant             {{.Tenant.Tenant.Slug}}
   Owner token        {{.Tenant.Token}}
   Product            {{.License.Product.Slug}}
   License key        {{.License.License.Key}}  ({{.License.License.MaxSeats}} floating seats)
+  Key for an SDK     {{.ForSDK.License.Key}}  ({{.ForSDK.License.MaxSeats}} machines, which work offline too)
   Kiwicodes API key  {{.Kiwicodes.APIKey}}
   Kiwicodes secret   {{.Kiwicodes.Secret}}
   Operator token     in {{or .TokenPath "SEATLEDGER_OPERATOR_TOKEN"}}
@@ -42,6 +43,7 @@ Paste this into another terminal to activate a seat:
     -d '{"licenseKey":"{{.License.License.Key}}","productCode":"{{.License.Product.Slug}}","hardwareId":"my-laptop"}'
 
 Then see it on record with: {{.Command}} events
+The lines that license your own app are at {{.PublicURL}}/dashboard/settings/products/{{.License.Product.Slug}}/sdk
 
 `))
 
@@ -97,7 +99,9 @@ type firstTenant struct {
 	Tenant    commands.NewTenant
 	Kiwicodes commands.Secrets
 	License   domain.View
-	KeyPlace  string
+	// ForSDK does not float, so its app starts with no network.
+	ForSDK   domain.View
+	KeyPlace string
 	// Link is the path of the first owner's link.
 	Link      string
 	LinkHours float64
@@ -115,7 +119,7 @@ func createFirstTenant(ctx context.Context, ledger *commands.Ledger) (first firs
 	}
 	first.Link, first.LinkHours = signin.LinkPath+token, signin.LinkLifetime.Hours()
 	product := domain.Product{Slug: "my-app", ProductSettings: domain.DefaultProductSettings()}
-	product.Name = "My App"
+	product.Name, product.APIs = "My App", append(product.APIs, domain.Native, domain.Portal)
 	if product, err = ledger.CreateProduct(ctx, call, product); err != nil {
 		return first, err
 	}
@@ -125,5 +129,9 @@ func createFirstTenant(ctx context.Context, ledger *commands.Ledger) (first firs
 	}
 	first.Kiwicodes = credential.Secrets
 	first.License, err = ledger.Issue(ctx, call, commands.Issuance{Order: domain.Order{Product: product.Number, Terms: domain.Terms{MaxSeats: 3, Floating: true}}})
+	if err != nil {
+		return first, err
+	}
+	first.ForSDK, err = ledger.Issue(ctx, call, commands.Issuance{Order: domain.Order{Product: product.Number, Terms: domain.Terms{MaxSeats: 3}}})
 	return first, err
 }

@@ -28,7 +28,7 @@ type API struct {
 	Summary string
 	// KeyAlone means that a license key is all that a caller needs.
 	KeyAlone bool
-	// Heartbeats means that its clients can keep a lease alive.
+	// Heartbeats means that its floating seats lapse: its clients can keep a lease alive, or hold a token that does.
 	Heartbeats bool
 }
 

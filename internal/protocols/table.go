@@ -61,7 +61,7 @@ var table = [...]Traits{
 	},
 	{
 		ID: "portal", Name: "Customer portal", InSentence: "the portal",
-		API: API{Summary: "A page where a customer sees their license and frees a lost machine’s seat.", KeyAlone: true},
+		API: API{Summary: "A page where a customer sees their license and frees a lost machine’s seat.", KeyAlone: true, Heartbeats: true},
 	},
 	{
 		ID: "stripe", Name: "Stripe", InSentence: "Stripe",

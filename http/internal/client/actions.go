@@ -2,6 +2,7 @@ package client
 
 import (
 	"cmp"
+	"time"
 
 	"github.com/seatledger/seatledger/domain"
 	"github.com/seatledger/seatledger/http/internal/wire"
@@ -16,6 +17,9 @@ func (a *api) activate(r *request) (answer, error) {
 }
 
 func (a *api) check(r *request) (answer, error) {
+	if r.Token {
+		return answerWithToken(a.ledger.CheckWithToken(r.ctx, r.account, r.target, r.signer))
+	}
 	return answerTo(a.ledger.Check(r.ctx, r.account.Tenant, r.target, (*domain.License).Check))
 }
 
@@ -24,6 +28,7 @@ func (a *api) heartbeat(r *request) (answer, error) {
 }
 
 func (a *api) deactivate(r *request) (answer, error) {
+	r.target.App.ReleasedAt = time.Time{} // any version may give its seat back
 	return answerTo(a.ledger.Deactivate(r.ctx, r.call, r.target))
 }
 
@@ -38,10 +43,7 @@ func (a *api) consume(r *request) (answer, error) {
 }
 
 func (a *api) checkout(r *request) (answer, error) {
-	checkout, err := a.ledger.CheckOut(r.ctx, r.call, r.target, r.claim(), r.Seconds, r.signer)
-	granted, err := answerTo(checkout.Verdict, err)
-	granted.Token, granted.TokenExpiresAt = checkout.Token, checkout.Until
-	return granted, err
+	return answerWithToken(a.ledger.CheckOut(r.ctx, r.call, r.target, r.claim(), r.Seconds, r.signer))
 }
 
 func (a *api) trial(r *request) (answer, error) {

@@ -4,6 +4,7 @@ import (
 	"net/http"
 	"time"
 
+	"github.com/seatledger/seatledger/commands"
 	"github.com/seatledger/seatledger/domain"
 	"github.com/seatledger/seatledger/http/internal/wire"
 )
@@ -72,6 +73,12 @@ func answerTo(v domain.Verdict, err error) (answer, error) {
 	if seat := v.Device.Seat; v.Device.Held() {
 		a.Seat = &seatJSON{seat.Since, wire.OrNull(seat.Lease), wire.OrNull(seat.Deadline)}
 	}
+	return a, err
+}
+
+func answerWithToken(checkout commands.Checkout, err error) (answer, error) {
+	a, err := answerTo(checkout.Verdict, err)
+	a.Token, a.TokenExpiresAt = checkout.Token, checkout.Until
 	return a, err
 }
 

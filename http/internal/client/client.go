@@ -9,6 +9,7 @@ import (
 	"net/http"
 	"net/netip"
 	"strings"
+	"time"
 
 	"github.com/gin-gonic/gin"
 
@@ -51,6 +52,10 @@ type callFields struct {
 	Meter   string `json:"meter"`
 	Amount  *int64 `json:"amount"`
 	Seconds int64  `json:"seconds"`
+	// These are left out when empty, since an idempotency record holds a digest of the encoded call.
+	Token      bool   `json:"token,omitempty"`
+	ForProduct string `json:"for_product,omitempty"`
+	ReleasedAt string `json:"released_at,omitempty"`
 	domain.Details
 }
 
@@ -99,10 +104,11 @@ func (a *api) read(c *gin.Context, action string) (r *request, err error) {
 		err = domain.CheckKey("key", r.Key)
 	}
 	device, badDevice := domain.ParseDevice("device", r.Device)
-	if err = cmp.Or(err, badDevice, checkNonce(r.Nonce)); err != nil {
+	app, badApp := r.app()
+	if err = cmp.Or(err, badDevice, badApp, checkNonce(r.Nonce)); err != nil {
 		return nil, err
 	}
-	r.target = commands.Target{Ref: domain.LicenseRef{Key: r.Key, Via: domain.Native}, Device: device}
+	r.target = commands.Target{Ref: domain.LicenseRef{Key: r.Key, Via: domain.Native}, Device: device, App: app}
 	r.ctx, r.call = a.guesses.Limit(c, r.account, r.Key), wire.Call(c, r.account.Tenant, domain.KeyHolder, domain.Native)
 	if key := c.GetHeader("Idempotency-Key"); key != "" {
 		// Key holders share one actor, so the license keeps their keys apart. A retry may have a new nonce.
@@ -111,6 +117,14 @@ func (a *api) read(c *gin.Context, action string) (r *request, err error) {
 		err = domain.CheckName("Idempotency-Key", key)
 	}
 	return r, cmp.Or(err, a.pickSigner(r))
+}
+
+func (f *callFields) app() (app domain.App, err error) {
+	if f.ReleasedAt != "" {
+		app.ReleasedAt, _, err = domain.ParseTime("released_at", f.ReleasedAt, time.UTC)
+	}
+	app.Product = f.ForProduct
+	return app, err
 }
 
 const maxNonce = 256

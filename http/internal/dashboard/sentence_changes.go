@@ -20,6 +20,7 @@ import (
 var changedFieldWords = func() map[string]string {
 	words := map[string]string{
 		"apis": "protocols", "license_xml_template": "the XML template", "trial_days": "the trial in days", "offline_days": "days of offline use",
+		"portal_offline_days": "days for air-gapped machines", "refuse_placeholder_devices": "refusing shared device ids",
 		"past_due_days": "days for an overdue payment", "stripe_prices": "Stripe prices", "stripe_payment_links": "payment links",
 	}
 	for _, row := range terms.All {

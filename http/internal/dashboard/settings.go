@@ -27,6 +27,7 @@ var settingsLabels = map[string]string{
 	"api_key": "the API key", "client_id": "the client id", "server_private_key": "the server’s private key", "client_public_key": "the client’s public key",
 	"grace_days": "the grace", "trial_days": "the trial", "offline_days": "offline use", "url": "the address",
 	"stripe_prices": "“Stripe prices”", "stripe_payment_links": "“Payment links”", "past_due_days": "the days for an overdue payment",
+	"portal_offline_days": "the days for air-gapped machines", "free_development_sites": "the free development sites",
 	"support_email": "the support email", "support_url": "the help page", "renew_url": "the renewal page", "to": "the recipient",
 }
 

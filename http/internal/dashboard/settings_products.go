@@ -87,9 +87,11 @@ func readProductSettings(v *visit, p *domain.ProductSettings) error {
 		p.APIs = append(p.APIs, domain.Protocol(api))
 	}
 	v.readList("entitlements", &p.Entitlements)
+	p.RefusePlaceholderDevices = v.Form.Has("refuse_placeholder_devices")
 	return cmp.Or(
 		domain.CheckName("name", p.Name),
 		v.readOptionalNumber("grace_days", &p.GraceDays), v.readOptionalNumber("trial_days", &p.TrialDays), v.readOptionalNumber("offline_days", &p.OfflineDays),
+		v.readOptionalNumber("portal_offline_days", &p.PortalOfflineDays), v.readOptionalNumber("free_development_sites", &p.FreeDevelopmentSites),
 		readProductNumber(v, "lease_seconds", &p.LeaseSeconds),
 		readProductNumber(v, "portal_releases", &p.PortalReleases),
 		readProductNumber(v, "license_per_minute", &p.LicensePerMinute),

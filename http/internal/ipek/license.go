@@ -28,6 +28,9 @@ var refusals = map[domain.Reason]errorReason{
 	domain.MeterExhausted:    licenseExpired,
 	domain.OfflineNotAllowed: validationError,
 	domain.NoTrial:           unsupportedProduct,
+	domain.WrongProduct:      unsupportedProduct,
+	domain.VersionNotCovered: licenseExpired,
+	domain.PlaceholderDevice: validationError,
 }
 
 var (

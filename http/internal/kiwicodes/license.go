@@ -52,6 +52,9 @@ var refusals = map[domain.Reason]status{
 	domain.MeterExhausted:    disabled,
 	domain.OfflineNotAllowed: disabled,
 	domain.NoTrial:           notFound,
+	domain.WrongProduct:      notFound,
+	domain.VersionNotCovered: disabled,
+	domain.PlaceholderDevice: disabled,
 }
 
 type licenseRequest struct {

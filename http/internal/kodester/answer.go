@@ -62,6 +62,9 @@ var refusals = map[domain.Reason]answer{
 	domain.MeterExhausted:    limitExceeded.saying(domain.MeterExhausted.Explain()),
 	domain.OfflineNotAllowed: limitExceeded.saying(domain.OfflineNotAllowed.Explain()),
 	domain.NoTrial:           notFound.saying(domain.NoTrial.Explain()),
+	domain.WrongProduct:      notFound.saying(domain.WrongProduct.Explain()),
+	domain.VersionNotCovered: limitExceeded.saying(domain.VersionNotCovered.Explain()),
+	domain.PlaceholderDevice: domainMismatch.saying(domain.PlaceholderDevice.Explain()),
 }
 
 func refusal(reason domain.Reason, l *domain.License) answer {

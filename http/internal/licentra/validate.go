@@ -35,6 +35,9 @@ var refusals = map[domain.Reason]string{
 	domain.MeterExhausted:    "license_not_active",
 	domain.OfflineNotAllowed: "license_not_active",
 	domain.NoTrial:           "license_not_found",
+	domain.WrongProduct:      "license_not_found",
+	domain.VersionNotCovered: "license_not_active",
+	domain.PlaceholderDevice: "hwid_mismatch",
 }
 
 type request struct {

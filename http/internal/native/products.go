@@ -2,6 +2,7 @@ package native
 
 import (
 	"cmp"
+	"encoding/json"
 	"time"
 
 	"github.com/seatledger/seatledger/domain"
@@ -25,6 +26,21 @@ type productFields struct {
 	MonthlyValidations limitField[int64]  `json:"monthly_validations"`
 	AutoSuspend        *bool              `json:"auto_suspend"`
 	LicenseXMLTemplate *string            `json:"license_xml_template"`
+
+	PortalOfflineDays        *int       `json:"portal_offline_days"`
+	RefusePlaceholderDevices *bool      `json:"refuse_placeholder_devices"`
+	FreeDevelopmentSites     *siteCount `json:"free_development_sites"`
+}
+
+// siteCount is a number, or true for the usual three: one local site and two for staging.
+type siteCount int
+
+func (n *siteCount) UnmarshalJSON(text []byte) error {
+	if count, isSwitch := map[string]siteCount{"true": 3, "false": 0}[string(text)]; isSwitch {
+		*n = count
+		return nil
+	}
+	return json.Unmarshal(text, (*int)(n))
 }
 
 // check refuses a template now that would otherwise fail a customer's activation.
@@ -46,6 +62,9 @@ func (f *productFields) applyTo(p *domain.ProductSettings) {
 	wire.Set(&p.TrialDays, f.TrialDays)
 	p.PastDueDays = cmp.Or(f.PastDueDays, p.PastDueDays)
 	wire.Set(&p.OfflineDays, f.OfflineDays)
+	wire.Set(&p.PortalOfflineDays, f.PortalOfflineDays)
+	wire.Set(&p.RefusePlaceholderDevices, f.RefusePlaceholderDevices)
+	wire.Set(&p.FreeDevelopmentSites, (*int)(f.FreeDevelopmentSites))
 	wire.Set(&p.LicensePerMinute, f.LicensePerMinute)
 	f.AppPerMinute.set(&p.AppPerMinute)
 	f.MonthlyValidations.set(&p.MonthlyValidations)
@@ -74,6 +93,10 @@ type productJSON struct {
 	LicenseXMLTemplate string               `json:"license_xml_template"`
 	Suspended          bool                 `json:"suspended"`
 	CreatedAt          time.Time            `json:"created_at"`
+
+	PortalOfflineDays        int  `json:"portal_offline_days"`
+	RefusePlaceholderDevices bool `json:"refuse_placeholder_devices"`
+	FreeDevelopmentSites     int  `json:"free_development_sites"`
 }
 
 func (a *api) showProduct(p *domain.Product) productJSON {
@@ -83,6 +106,7 @@ func (a *api) showProduct(p *domain.Product) productJSON {
 		KeyMask: p.Mask(domain.Native), PortalReleases: p.PortalReleases, LicensePerMinute: p.LicensePerMinute, AppPerMinute: p.AppPerMinute,
 		MonthlyValidations: p.MonthlyValidations, AutoSuspend: p.AutoSuspend, LicenseXMLTemplate: p.LicenseXMLTemplate,
 		Suspended: p.Suspended(a.read.Now()), CreatedAt: p.CreatedAt,
+		PortalOfflineDays: p.PortalOfflineDays, RefusePlaceholderDevices: p.RefusePlaceholderDevices, FreeDevelopmentSites: p.FreeDevelopmentSites,
 	}
 }
 

@@ -64,6 +64,8 @@ func New(ledger *commands.Ledger, guesses *wire.Guesses) wire.Protocol {
 		}
 		r.GET("/portal/:tenant/lost-key", p.serve(lostKeyPage, showEntrance))
 		r.POST("/portal/:tenant/lost-key", p.serve(lostKeyPage, p.mailLostKeys))
+		r.GET("/portal/:tenant/offline", p.serve(offlinePage, showEntrance))
+		r.POST("/portal/:tenant/offline", p.serve(offlinePage, p.issueToken))
 		r.GET("/portal/:tenant/purchase", p.serve(purchasePage, showPurchaseForm))
 		r.POST("/portal/:tenant/purchase", p.serve(purchasePage, p.submitPurchase))
 	}}
@@ -75,10 +77,10 @@ type visit struct {
 	// Vendor, Base and Support are empty unless the path names a page that is open.
 	Vendor, Base string
 	Support      domain.Helpdesk
-	// Home and LostKey are the paths of the forms for a key and for a lost one, where those are open.
-	Home, LostKey string
-	// Key and Email are as they were typed.
-	Key, Email string
+	// Home, LostKey and Offline are the paths of the forms for a key, a lost key and a request code, where those are open.
+	Home, LostKey, Offline string
+	// Key, Email and Code are as they were typed.
+	Key, Email, Code string
 	// Checkout is the id that the page after a purchase was opened with.
 	Checkout string
 	Notice   string
@@ -113,6 +115,9 @@ func (p *portal) serve(at entrance, handle func(*visit) error) gin.HandlerFunc {
 		}
 		if lostKeyPage.open(account.Catalog) {
 			v.LostKey = v.Base + "/lost-key"
+		}
+		if offlinePage.open(account.Catalog) {
+			v.Offline = v.Base + "/offline"
 		}
 		c.Set(visitKey, v)
 		return handle(v)

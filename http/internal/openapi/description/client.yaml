@@ -38,7 +38,7 @@ paths:
         required: true
         content:
           application/json:
-            schema: {$ref: "#/components/schemas/ClientCall"}
+            schema: {$ref: "#/components/schemas/ClientCheck"}
       responses:
         "200": {$ref: "#/components/responses/ClientGranted"}
         "404": {$ref: "#/components/responses/ClientUnknown"}
@@ -193,7 +193,21 @@ components:
             key:
               description: The license key.
               type: string
+            for_product:
+              description: The slug of the app's product. Another product's key is `wrong_product`.
+              type: string
+            released_at:
+              description: The app's release date or time. After the license's `support_expires_at` it is `version_not_covered`.
+              type: string
         - $ref: "#/components/schemas/ClientQuestion"
+    ClientCheck:
+      allOf:
+        - $ref: "#/components/schemas/ClientCall"
+        - type: object
+          properties:
+            token:
+              description: Adds an offline token to a yes, unless the license floats. It checks no seat out.
+              type: boolean
     ClientActivation:
       allOf:
         - $ref: "#/components/schemas/ClientCall"
@@ -230,7 +244,7 @@ components:
     ClientReason:
       type: string
       enum: [unknown_license, unknown_meter, no_trial, refunded, revoked, suspended, expired, device_blacklisted, device_not_allowed,
-        trial_used, no_seats_free, no_seat_held, meter_exhausted, offline_not_allowed]
+        trial_used, no_seats_free, no_seat_held, meter_exhausted, offline_not_allowed, wrong_product, version_not_covered, placeholder_device]
     ClientAnswer:
       description: Verify the signature, then that `action`, `key` and `device` are what was asked.
       type: object
@@ -258,7 +272,7 @@ components:
           type: integer
           format: int64
         token:
-          description: For `checkout`, an EdDSA JWT.
+          description: An EdDSA JWT, for `checkout` and for a `check` that asked.
           type: string
         token_expires_at: {type: string, format: date-time}
     ClientLicense:

@@ -88,7 +88,7 @@ components:
       type: object
       required: [slug, name, number, app_id, apis, lease_seconds, key_mask, portal_releases, entitlements, grace_days, trial_days,
         past_due_days, offline_days, license_per_minute, app_per_minute, monthly_validations, auto_suspend, license_xml_template, suspended,
-        created_at]
+        created_at, portal_offline_days, refuse_placeholder_devices, free_development_sites]
       properties:
         slug: {$ref: "#/components/schemas/Slug"}
         name: {type: string}
@@ -109,6 +109,9 @@ components:
         trial_days: {type: integer}
         past_due_days: {type: integer}
         offline_days: {type: integer}
+        portal_offline_days: {type: integer}
+        refuse_placeholder_devices: {type: boolean}
+        free_development_sites: {type: integer}
         license_per_minute: {type: integer}
         app_per_minute:
           description: Licentra validations of the whole product. Null is no limit.
@@ -176,6 +179,19 @@ components:
           type: integer
           minimum: 0
           maximum: 365
+        portal_offline_days:
+          description: How long the portal's tokens for air-gapped machines last, or 0 for none.
+          type: integer
+          minimum: 0
+          maximum: 3660
+        refuse_placeholder_devices:
+          description: Gives no new seat to a device id that many machines share.
+          type: boolean
+        free_development_sites:
+          description: How many local and staging sites a license can have on top of its seats.
+          type: integer
+          minimum: 0
+          maximum: 10
         license_per_minute:
           description: Licentra validations of one license. At first 10.
           type: integer
