@@ -39,6 +39,16 @@ func TestMailFromTheCommandLine(t *testing.T) {
 	assert.NotContains(t, server.Log()+server.Printed()+b.Output("serve", "--help"), "hunter2")
 }
 
+func TestMailGoesOverTLSToAServerThatIsTrusted(t *testing.T) {
+	t.Parallel()
+	certificate, flags := testkit.MailCertificate(t)
+	box := testkit.NewMailbox(t, append(flags, "--smtp-require-tls", "--smtp-auth-accept-any")...)
+	b, test := newVendor(t), []string{"mail", "test", "owner@example.com", "--smtp-url", "smtps://user:hunter2@" + box.Address, "--mail-from", testkit.MailFrom}
+	assert.Contains(t, b.Refusal(test...), "certificate")
+	b.With("SSL_CERT_FILE=" + certificate).Output(test...)
+	assert.Equal(t, "user", box.Await(1)[0].Text("Username"))
+}
+
 func TestAMailOutlivesAServerThatIsKilledWhileSendingIt(t *testing.T) {
 	t.Parallel()
 	silent, err := (&net.ListenConfig{}).Listen(t.Context(), "tcp", "127.0.0.1:0")

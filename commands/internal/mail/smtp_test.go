@@ -1,9 +1,6 @@
 package mail_test
 
 import (
-	"crypto/x509"
-	"encoding/pem"
-	"net/http/httptest"
 	"os"
 	"path/filepath"
 	"testing"
@@ -15,29 +12,13 @@ import (
 	"github.com/seatledger/seatledger/internal/testing/testkit"
 )
 
-func writeFile(t *testing.T, content []byte) string {
-	path := filepath.Join(t.TempDir(), "file")
-	require.NoError(t, os.WriteFile(path, content, 0o600))
-	return path
-}
-
-// selfSigned are mailpit's flags for a certificate that nobody trusts.
-func selfSigned(t *testing.T) []string {
-	server := httptest.NewTLSServer(nil)
-	defer server.Close()
-	certificate := server.TLS.Certificates[0]
-	key, err := x509.MarshalPKCS8PrivateKey(certificate.PrivateKey)
-	require.NoError(t, err)
-	return []string{
-		"--smtp-tls-cert", writeFile(t, pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: certificate.Certificate[0]})),
-		"--smtp-tls-key", writeFile(t, pem.EncodeToMemory(&pem.Block{Type: "PRIVATE KEY", Bytes: key})),
-	}
-}
-
 // Every server here is on loopback. One with the security StartTLS is treated as if it were not.
 func TestEachFailureIsNamedAndRetried(t *testing.T) {
 	t.Parallel()
-	login := []string{"--smtp-auth-file", writeFile(t, []byte("user:hunter2")), "--smtp-auth-allow-insecure"}
+	passwords := filepath.Join(t.TempDir(), "passwords")
+	require.NoError(t, os.WriteFile(passwords, []byte("user:hunter2"), 0o600))
+	_, selfSigned := testkit.MailCertificate(t)
+	login := []string{"--smtp-auth-file", passwords, "--smtp-auth-allow-insecure"}
 	for name, c := range map[string]struct {
 		flags    []string
 		security mailconfig.Security
@@ -46,10 +27,10 @@ func TestEachFailureIsNamedAndRetried(t *testing.T) {
 		cause, words string
 	}{
 		"no STARTTLS off loopback":    {nil, mailconfig.StartTLS, "", "no_starttls", "does not offer STARTTLS"},
-		"an unknown certificate":      {selfSigned(t), mailconfig.StartTLS, "", "tls_failed", "certificate"},
-		"the same with smtps":         {append(selfSigned(t), "--smtp-require-tls"), mailconfig.TLS, "", "tls_failed", "certificate"},
+		"an unknown certificate":      {selfSigned, mailconfig.StartTLS, "", "tls_failed", "certificate"},
+		"the same with smtps":         {append(selfSigned, "--smtp-require-tls"), mailconfig.TLS, "", "tls_failed", "certificate"},
 		"smtps to a plain port":       {nil, mailconfig.TLS, "", "tls_failed", "smtps://"},
-		"any certificate on loopback": {append(selfSigned(t), "--smtp-require-starttls"), mailconfig.Loopback, "", "", ""},
+		"any certificate on loopback": {append(selfSigned, "--smtp-require-starttls"), mailconfig.Loopback, "", "", ""},
 		"the right password":          {login, mailconfig.Loopback, "hunter2", "", ""},
 		"a wrong password":            {login, mailconfig.Loopback, "hunter3", "auth_failed", "password of --smtp-url (SMTP 535)"},
 		"no password":                 {login, mailconfig.Loopback, "", "sender_refused", "(SMTP 530)"},

@@ -2,9 +2,12 @@ package testkit
 
 import (
 	"cmp"
+	"crypto/x509"
+	"encoding/pem"
 	"go/build"
 	"net"
 	"net/http"
+	"net/http/httptest"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -48,6 +51,18 @@ func NewMailbox(t testing.TB, flags ...string) *Mailbox {
 	t.Cleanup(m.Stop)
 	m.Start()
 	return m
+}
+
+// MailCertificate writes a self-signed certificate for 127.0.0.1. It returns its file, and the flags that make mailpit offer STARTTLS with it.
+func MailCertificate(t testing.TB) (file string, flags []string) {
+	server := httptest.NewTLSServer(nil)
+	defer server.Close()
+	key, err := x509.MarshalPKCS8PrivateKey(server.TLS.Certificates[0].PrivateKey)
+	require.NoError(t, err)
+	file = filepath.Join(t.TempDir(), "mail.pem")
+	both := slices.Concat(pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: server.Certificate().Raw}), pem.EncodeToMemory(&pem.Block{Type: "PRIVATE KEY", Bytes: key}))
+	require.NoError(t, os.WriteFile(file, both, 0o600))
+	return file, []string{"--smtp-tls-cert", file, "--smtp-tls-key", file}
 }
 
 func freeAddresses(t testing.TB, n int) (addresses []string) {
