@@ -60,7 +60,7 @@ test-examples:
 
 # Drives the dashboard and the portal in Chromium: the one on the PATH, or the one that CHROMIUM names.
 test-browser: mailpit
-	$(GO) test -tags browser -count=1 -run Browser $(TESTFLAGS) ./http/internal/dashboard ./http/internal/portal
+	$(GO) test -tags browser -count=1 -run Browser $(TESTFLAGS) ./http/internal/dashboard ./http/internal/portal ./http/internal/stripe
 
 # Breaks servers and databases under load. Needs Linux and pgbouncer. For example: make chaos CHAOS_SECONDS=60 CHAOS_SEED=7
 chaos:

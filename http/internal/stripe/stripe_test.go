@@ -19,7 +19,7 @@ import (
 	"github.com/seatledger/seatledger/internal/testing/testkit"
 )
 
-func TestMain(m *testing.M) { testdb.Main(m) }
+func TestMain(m *testing.M) { testkit.BinaryMain(m) }
 
 type object = testkit.JSON
 
