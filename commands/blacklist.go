@@ -22,7 +22,6 @@ func (l *Ledger) onBlacklist(ctx context.Context, call Call, device domain.Devic
 ) (domain.BlacklistEntry, error) {
 	return run(ctx, l, call, projections.Want{Blacklist: []domain.DeviceID{device}}, func(cmd *commandContext) (domain.BlacklistEntry, error) {
 		err := cmd.emit(rule(cmd.State, device, why))
-		entry, _ := cmd.Blacklist.Get(device.Match())
-		return entry, err
+		return cmd.Listing(device), err
 	})
 }

@@ -25,7 +25,7 @@ func (l *Ledger) CheckOut(ctx context.Context, call Call, target Target, claim d
 		return Checkout{}, err
 	}
 	claim.Via = target.Ref.Via
-	return run(ctx, l, call, projections.Want{Licenses: []Target{target}}, func(cmd *commandContext) (c Checkout, err error) {
+	return runOn(ctx, l, call, target, func(ctx context.Context, cmd *commandContext, target Target) (c Checkout, err error) {
 		byStaff := claim.Via == ""
 		c.Verdict, err = cmd.onSeat(ctx, target, func(cmd *commandContext, license *domain.License, d domain.Device) ([]domain.Event, domain.Reason) {
 			return cmd.ActivateOffline(license, d, claim, cmd.now)

@@ -16,7 +16,16 @@ type seatRule func(cmd *commandContext, l *domain.License, d domain.Device) ([]d
 
 // onSeat runs a rule on the license that a target names. A refusal is part of the verdict, not an error.
 func (l *Ledger) onSeat(ctx context.Context, call Call, target Target, rule seatRule) (domain.Verdict, error) {
-	return run(ctx, l, call, projections.Want{Licenses: []Target{target}}, func(cmd *commandContext) (domain.Verdict, error) { return cmd.onSeat(ctx, target, rule) })
+	return runOn(ctx, l, call, target, func(ctx context.Context, cmd *commandContext, target Target) (domain.Verdict, error) {
+		return cmd.onSeat(ctx, target, rule)
+	})
+}
+
+// runOn is run for a command about the one license that a target names, or means.
+func runOn[T any](ctx context.Context, l *Ledger, call Call, target Target, decide func(context.Context, *commandContext, Target) (T, error)) (T, error) {
+	return forgiving(ctx, l, call, target, func(ctx context.Context, target Target) (T, error) {
+		return run(ctx, l, call, projections.Want{Licenses: []Target{target}}, func(cmd *commandContext) (T, error) { return decide(ctx, cmd, target) })
+	})
 }
 
 // guess finds the license that a client names. The limit on guessed keys is
@@ -37,7 +46,7 @@ func (cmd *commandContext) onSeat(ctx context.Context, target Target, rule seatR
 // onEverySeat is onSeat for a request that names no product, and so may name
 // several licenses. The verdict is the one closest to a yes.
 func (l *Ledger) onEverySeat(ctx context.Context, call Call, target Target, rule seatRule) (domain.Verdict, error) {
-	return run(ctx, l, call, projections.Want{Licenses: []Target{target}}, func(cmd *commandContext) (domain.Verdict, error) {
+	return runOn(ctx, l, call, target, func(ctx context.Context, cmd *commandContext, target Target) (domain.Verdict, error) {
 		best := domain.Verdict{Refusal: domain.UnknownLicense}
 		if _, _, err := cmd.guess(ctx, target.Ref); err != nil {
 			return best, err

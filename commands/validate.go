@@ -1,6 +1,7 @@
 package commands
 
 import (
+	"cmp"
 	"context"
 	"errors"
 
@@ -31,6 +32,7 @@ func (l *Ledger) Validate(ctx context.Context, a projections.Account, call Call,
 	if err != nil {
 		return v, err
 	}
+	target.Ref.Key = cmp.Or(v.License.Key, target.Ref.Key) // a mistyped key is looked for once
 	// A yes is counted before it takes a seat or starts a term, so that a refusal over the quota has done neither.
 	counted := v.Refusal == ""
 	if counted {

@@ -37,6 +37,8 @@ type SeatActivated struct {
 	Lease    int       `json:"lease,omitempty"`
 	Personal Claimant  `json:"-"`
 	Secret   SeatToken `json:"-"`
+	// Free is set for a development site, whose seat does not count.
+	Free bool `json:"free,omitempty"`
 }
 
 // SeatRefreshed is an activation by a device that held a seat already.
@@ -72,9 +74,11 @@ func (l *License) admits(d Device, byStaff bool, now time.Time) Reason {
 		return refusal
 	case l.FixedDevices && !byStaff:
 		return DeviceNotAllowed
+	case d.placeholder && !byStaff:
+		return PlaceholderDevice
 	case d.trialUsed && !byStaff:
 		return TrialUsed
-	case l.SeatsFree() == 0:
+	case l.SeatsFree() == 0 && !d.free:
 		return NoSeatsFree
 	}
 	return ""
@@ -109,13 +113,14 @@ func (s *State) seat(l *License, d Device, c Claim, now time.Time) ([]Event, Rea
 		// A floating seat that staff bring along must lapse if its machine is gone.
 		heartbeats = l.Floating && !l.FixedDevices && c.Token == ""
 	}
+	heartbeats = heartbeats && !d.free
 	lease := l.lease(s.Catalog.Product(l.Product), heartbeats)
 	who := Claimant{d.ID, c.Details, c.Address}
 	if refusal := l.admits(d, c.Via == "", now); refusal != "" {
 		return l.event(&SeatDenied{number, refusal, heartbeats, who}), refusal
 	}
 	if !d.Held() {
-		return l.event(&SeatActivated{number, s.Counters.LastSeat + 1, heartbeats, lease, who, SeatToken{c.Token}}), ""
+		return l.event(&SeatActivated{number, s.Counters.LastSeat + 1, heartbeats, lease, who, SeatToken{c.Token}, d.free}), ""
 	}
 	// A client that cannot heartbeat relies on this seat, so it must not start to lapse.
 	if !d.Seat.Heartbeats {
@@ -161,10 +166,10 @@ func (e *SeatActivated) apply(s *State, stream Stream, at time.Time) error {
 	if err != nil {
 		return err
 	}
-	d.Seat = Seat{Number: e.Seat, Since: at, LastSeen: at, Heartbeats: e.Heartbeats, Details: e.Personal.Details, Token: e.Secret.Token}
+	d.Seat = Seat{Number: e.Seat, Since: at, LastSeen: at, Heartbeats: e.Heartbeats, Details: e.Personal.Details, Token: e.Secret.Token, Free: e.Free}
 	d.Seat.startLease(e.Lease, at)
 	l := s.Licenses.edit(&s.journal, d.License)
-	l.SeatsUsed++
+	*l.seatCount(&d.Seat)++
 	if l.Trial {
 		d.TrialOf = l.Product
 	}

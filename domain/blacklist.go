@@ -41,29 +41,61 @@ var (
 	_ = define[DeviceUnlisted]("device.unblacklisted")
 )
 
+// Key names the entry's row. Unlike [MatchDevice] it keeps the case of a hexadecimal id, since two spellings may have been listed apart.
+func (e *BlacklistEntry) Key() string { return matchGUID(e.Device) }
+
 // LoadBlacklistEntry adds a stored entry to the state.
 func (s *State) LoadBlacklistEntry(e BlacklistEntry) {
-	s.Blacklist.load(MatchDevice(e.Device), e)
+	s.Blacklist.load(e.Key(), e)
+	s.indexListing(&e)
+}
+
+func (s *State) indexListing(e *BlacklistEntry) {
+	index(&s.listingsByMatch, MatchDevice(e.Device), e.Key())
 	if e.Site != "" {
-		index(&s.blacklistedSite, e.Site, MatchDevice(e.Device))
+		index(&s.blacklistedSite, e.Site, e.Key())
 	}
 }
 
+// listings returns the entries under some keys that are in force.
+func (s *State) listings(keys []string) (listed []BlacklistEntry) {
+	for _, key := range keys {
+		if r := s.Blacklist.find(key); r != nil && r.value.Listed {
+			listed = append(listed, r.value)
+		}
+	}
+	slices.SortFunc(listed, func(a, b BlacklistEntry) int { return strings.Compare(a.Device, b.Device) })
+	return listed
+}
+
+func (s *State) listingsOf(id DeviceID) []BlacklistEntry {
+	s.needName(loaded.Blacklist, id.match)
+	return s.listings(s.listingsByMatch[id.match])
+}
+
+// Listing is the entry that bars a device under its own id, or else the one that was lifted, if any.
+func (s *State) Listing(id DeviceID) BlacklistEntry {
+	if listed := s.listingsOf(id); len(listed) > 0 {
+		return listed[0]
+	}
+	lifted, _ := s.Blacklist.Get(matchGUID(id.text))
+	return lifted
+}
+
 func (s *State) blacklisted(id DeviceID) bool {
-	listed := func(match string) bool { e, _ := s.Blacklist.Get(match); return e.Listed }
-	if listed(id.match) {
+	if len(s.listingsOf(id)) > 0 {
 		return true
 	}
 	if !id.site {
 		return false
 	}
 	s.needName(loaded.BlacklistSite, id.match)
-	return slices.ContainsFunc(s.blacklistedSite[id.match], listed)
+	return len(s.listings(s.blacklistedSite[id.match])) > 0
 }
 
 // AddToBlacklist bars a device, unless it is barred already.
 func (s *State) AddToBlacklist(id DeviceID, why Remark) ([]Event, error) {
-	if e, _ := s.Blacklist.Get(id.match); why.validate() != nil || e.Listed {
+	if why.validate() != nil || len(s.listingsOf(id)) > 0 {
 		return nil, why.validate()
 	}
 	listing := Listing{Device: id.text, Remark: why}
@@ -78,19 +110,20 @@ func (s *State) RemoveFromBlacklist(id DeviceID, why Remark) ([]Event, error) {
 	if err := why.validate(); err != nil {
 		return nil, err
 	}
-	e, _ := s.Blacklist.Get(id.match)
-	if !e.Listed {
+	var events []Event
+	for _, e := range s.listingsOf(id) {
+		events = append(events, Event{Stream{kind: blacklistKind}, &DeviceUnlisted{Listing{e.Device, e.Site, why}}})
+	}
+	if events == nil {
 		return nil, Missing("device on the blacklist")
 	}
-	return []Event{{Stream{kind: blacklistKind}, &DeviceUnlisted{Listing{e.Device, e.Site, why}}}}, nil
+	return events, nil
 }
 
 func (s *State) list(l Listing, listed bool, at time.Time) error {
-	match := MatchDevice(l.Device)
-	*s.Blacklist.put(&s.journal, match) = BlacklistEntry{l.Device, l.Site, listed, l.Reason, at}
-	if l.Site != "" {
-		index(&s.blacklistedSite, l.Site, match)
-	}
+	e := BlacklistEntry{l.Device, l.Site, listed, l.Reason, at}
+	*s.Blacklist.put(&s.journal, e.Key()) = e
+	s.indexListing(&e)
 	return nil
 }
 

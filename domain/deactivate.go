@@ -24,6 +24,8 @@ type SeatDeactivated struct {
 	// OfflineUntil is set if the seat was checked out. Its token, if the device has kept it, works until then.
 	OfflineUntil time.Time `json:"offline_until,omitzero"`
 	Personal     Remark    `json:"-"`
+	// Free is set if the seat did not count.
+	Free bool `json:"free,omitempty"`
 }
 
 var _ = define[SeatDeactivated]("seat.deactivated")
@@ -33,7 +35,7 @@ func (l *License) deactivate(d Device, cause ReleaseCause, why Remark) []Event {
 	if !d.Held() {
 		return nil
 	}
-	return l.event(&SeatDeactivated{d.Number, d.Seat.Number, cause, d.Seat.OfflineUntil, why})
+	return l.event(&SeatDeactivated{d.Number, d.Seat.Number, cause, d.Seat.OfflineUntil, why, d.Seat.Free})
 }
 
 // releaseAll frees several seats.
@@ -54,9 +56,17 @@ func (s *State) release(stream Stream, n DeviceNumber) error {
 	if l == nil {
 		return notInState("license", d.License)
 	}
+	*l.seatCount(&d.Seat)--
 	d.Seat = Seat{}
-	l.SeatsUsed--
 	return nil
+}
+
+// seatCount is the tally that a seat is in.
+func (l *License) seatCount(seat *Seat) *int {
+	if seat.Free {
+		return &l.FreeSites
+	}
+	return &l.SeatsUsed
 }
 
 func (e *SeatDeactivated) apply(s *State, stream Stream, at time.Time) error {

@@ -28,6 +28,8 @@ type Device struct {
 	match       string
 	trialUsed   bool
 	blacklisted bool
+	// placeholder is whether the product refuses the id, and free whether a new seat would not count.
+	placeholder, free bool
 	// foreignToken is whether the request showed another device's activation token.
 	foreignToken bool
 }
@@ -49,6 +51,8 @@ type Seat struct {
 	Details      Details   `json:"details,omitzero"`
 	// Token stands in for the license key, on this device only.
 	Token string `json:"token,omitempty"`
+	// Free marks a development site's seat, which is not among those used and never lapses.
+	Free bool `json:"free,omitempty"`
 }
 
 // Details are what a client says about itself.
@@ -105,7 +109,11 @@ func (s *State) indexDevice(d *Device, isNew bool) {
 	if s.devicesByID == nil {
 		s.devicesByID, s.devicesOf = map[deviceLookup]DeviceNumber{}, map[LicenseNumber][]DeviceNumber{}
 	}
-	s.devicesByID[deviceLookup{d.License, d.match}] = d.Number
+	name := deviceLookup{d.License, d.match}
+	if other := s.devicesByID[name]; other != 0 && other != d.Number && d.match != "" {
+		index(&s.twins, name, other)
+	}
+	s.devicesByID[name] = d.Number
 	if isNew {
 		before := s.devicesOf[d.License]
 		s.devicesOf[d.License] = append(before, d.Number)
@@ -123,20 +131,47 @@ func (s *State) indexDevice(d *Device, isNew bool) {
 
 // Device returns a device as the license knows it. One that it has never seen has the number 0.
 func (s *State) Device(license LicenseNumber, id DeviceID) Device {
-	d, known := s.Devices.Get(DeviceRef{license, s.devicesByID[deviceLookup{license, id.match}]})
-	if !known || d.match != id.match || id.match == "" {
+	d := s.knownDevice(license, id)
+	if d.Number == 0 {
 		s.needDevice(license, id.match)
 		d = Device{DeviceRef: DeviceRef{License: license}, ID: id.text, match: id.match}
 	}
 	d.blacklisted, d.trialUsed = s.blacklisted(id), s.hadAnotherTrial(&d, id)
+	s.classify(&d, id)
 	return d
+}
+
+// knownDevice is the zero value for a device that the state does not hold. Spellings of one hexadecimal id may have
+// been stored apart, when case counted. Of those it prefers one with a seat, and then the spelling that was asked for.
+func (s *State) knownDevice(license LicenseNumber, id DeviceID) (best Device) {
+	rank := func(d *Device) (rank int) {
+		if d.Held() {
+			rank += 2
+		}
+		if d.ID == id.text {
+			rank++
+		}
+		return rank
+	}
+	consider := func(n DeviceNumber) {
+		d, known := s.Devices.Get(DeviceRef{license, n})
+		if known && d.match == id.match && id.match != "" && (best.Number == 0 || cmp.Or(rank(&d)-rank(&best), cmp.Compare(best.Number, n)) > 0) {
+			best = d
+		}
+	}
+	name := deviceLookup{license, id.match}
+	consider(s.devicesByID[name])
+	for _, n := range s.twins[name] {
+		consider(n)
+	}
+	return best
 }
 
 // Seats returns the license's devices that hold a seat, longest held first.
 func (s *State) Seats(license LicenseNumber) []Device {
 	seats := s.devicesWhere(license, func(d *Device) bool { return d.Held() })
-	if l, _ := s.Licenses.Get(license); len(seats) < l.SeatsUsed {
-		s.need(loaded.Lookup{Kind: loaded.Seats, Number: int64(license)}, l.SeatsUsed)
+	if l, _ := s.Licenses.Get(license); len(seats) < l.SeatsUsed+l.FreeSites {
+		s.need(loaded.Lookup{Kind: loaded.Seats, Number: int64(license)}, l.SeatsUsed+l.FreeSites)
 	}
 	return seats
 }

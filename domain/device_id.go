@@ -81,9 +81,26 @@ func (d DeviceID) Match() string { return d.match }
 // IsSite reports whether the id was read as a domain.
 func (d DeviceID) IsSite() bool { return d.site }
 
-// MatchDevice is the form in which a trimmed device id is compared: a GUID
-// loses its braces and its case, and anything else must match exactly.
+// MatchDevice is the form in which a trimmed device id is compared. A GUID loses its braces and its case. So does
+// a MAC address, or any other id of eight or more hexadecimal digits and separators. Anything else must match exactly.
 func MatchDevice(text string) string {
+	digits := 0
+	for _, c := range []byte(text) {
+		if isHex(c) {
+			digits++
+		} else if strings.IndexByte(":. -", c) < 0 {
+			return matchGUID(text)
+		}
+	}
+	if digits < 8 {
+		return text
+	}
+	return strings.ToLower(text)
+}
+
+func isHex(c byte) bool { return '0' <= c && c <= '9' || 'a' <= c && c <= 'f' || 'A' <= c && c <= 'F' }
+
+func matchGUID(text string) string {
 	guid := text
 	if len(guid) == 38 && guid[0] == '{' && guid[37] == '}' {
 		guid = guid[1:37]
@@ -93,8 +110,7 @@ func MatchDevice(text string) string {
 	}
 	for i, c := range []byte(guid) {
 		dash := i == 8 || i == 13 || i == 18 || i == 23
-		hex := '0' <= c && c <= '9' || 'a' <= c && c <= 'f' || 'A' <= c && c <= 'F'
-		if dash && c != '-' || !dash && !hex {
+		if dash && c != '-' || !dash && !isHex(c) {
 			return text
 		}
 	}

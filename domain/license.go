@@ -44,6 +44,8 @@ type License struct {
 	PortalReleases []time.Time `json:"portal_releases,omitempty"`
 
 	SeatsUsed int `json:"seats_used"`
+	// FreeSites is the number of development sites that hold a seat which does not count.
+	FreeSites int `json:"free_sites,omitempty"`
 	// LastDevice is the number of the newest device that the license has met.
 	LastDevice DeviceNumber `json:"last_device,omitempty"`
 	IssuedAt   time.Time    `json:"issued_at"`

@@ -29,7 +29,7 @@ func (s *State) LimitTo(lookups loaded.Set) {
 			s.need(loaded.Lookup{Kind: loaded.Device, Number: int64(d.License)}, int(l.LastDevice))
 		}
 	}
-	s.Blacklist.onAbsent = func(match string) { s.needName(loaded.Blacklist, match) }
+	s.Blacklist.onAbsent = func(key string) { s.needName(loaded.Blacklist, MatchDevice(key)) }
 	s.Payments.onAbsent = func(ref string) { s.needName(loaded.Payment, ref) }
 	s.RetiredKeys.onAbsent = func(match string) { s.needName(loaded.RetiredKey, match) }
 	s.Tallies.onAbsent = func(t TallyRef) { s.needName(loaded.Tallies, string(t.Month)) }

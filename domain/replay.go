@@ -41,7 +41,9 @@ type Replay struct {
 
 // caller is a recorded device, as the replay sees it.
 type caller struct {
-	id DeviceID
+	// free is whether its latest seat was a development site's, which plays no part in a replay.
+	free bool
+	id   DeviceID
 	// refused is set once the device's present stay has been refused, so that its heartbeats do not count as further refusals.
 	refused bool
 	// guessed marks a seat that the device never had. It leaves at leaves, unless that is zero.
@@ -64,11 +66,17 @@ func (r *Replay) Feed(e Event, at time.Time) error {
 	case *LicenseChanged:
 		return r.state.Apply(Event{e.Stream, &LicenseChanged{New: r.terms(data.New)}}, at)
 	case *SeatActivated:
-		return r.arrive(r.caller(data.Device), data.Heartbeats, data.Lease, at)
+		if c := r.caller(data.Device); c.takes(data) {
+			return r.arrive(c, data.Heartbeats, data.Lease, at)
+		}
 	case *SeatRefreshed:
-		return r.arrive(r.caller(data.Device), data.Heartbeats, data.Lease, at)
+		if c := r.caller(data.Device); !c.free {
+			return r.arrive(c, data.Heartbeats, data.Lease, at)
+		}
 	case *SeatHeartbeat:
-		return r.heartbeat(r.caller(data.Device), data.Lease, at)
+		if c := r.caller(data.Device); !c.free {
+			return r.heartbeat(c, data.Lease, at)
+		}
 	case *SeatDenied:
 		return r.denied(r.caller(data.Device), data, at)
 	case *SeatDeactivated:
@@ -89,6 +97,11 @@ func (r *Replay) Feed(e Event, at time.Time) error {
 		}
 	}
 	return nil
+}
+
+func (c *caller) takes(e *SeatActivated) bool {
+	c.free = e.Free
+	return !e.Free
 }
 
 // terms keeps what bears on seats. Status, lists and blacklist are as they

@@ -25,13 +25,14 @@ type State struct {
 	// RetiredKeys are by their form for matching.
 	RetiredKeys Table[string, RetiredKey]
 	// The indexes only ever grow, so every hit is checked against its row.
-	licensesByName  [licenseNames]map[string][]LicenseNumber
-	licensesByToken map[string][]LicenseNumber
-	customersByName map[loaded.Lookup][]CustomerNumber
-	devicesByID     map[deviceLookup]DeviceNumber
-	devicesOf       map[LicenseNumber][]DeviceNumber
-	trials          map[trialLookup][]DeviceRef
-	blacklistedSite map[string][]string
+	licensesByName                   [licenseNames]map[string][]LicenseNumber
+	licensesByToken                  map[string][]LicenseNumber
+	customersByName                  map[loaded.Lookup][]CustomerNumber
+	devicesByID                      map[deviceLookup]DeviceNumber
+	twins                            map[deviceLookup][]DeviceNumber
+	devicesOf                        map[LicenseNumber][]DeviceNumber
+	trials                           map[trialLookup][]DeviceRef
+	listingsByMatch, blacklistedSite map[string][]string
 
 	// lookups is nil unless the state is partial, and stored then has the counters as they were loaded.
 	lookups loaded.Set

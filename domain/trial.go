@@ -40,6 +40,9 @@ func (s *State) OwnTrial(product ProductNumber, id DeviceID) (LicenseNumber, Rea
 	if s.blacklisted(id) {
 		return 0, DeviceBlacklisted
 	}
+	if IsPlaceholder(id.text) {
+		return 0, PlaceholderDevice // the next such machine would be handed this one's key
+	}
 	n := s.trialOf(product, id)
 	if l, _ := s.Licenses.Get(n); n != 0 && (!l.Trial || !l.SelfService || !l.KeyReplacedAt.IsZero()) {
 		return 0, TrialUsed

@@ -103,7 +103,7 @@ func New(ledger *commands.Ledger, config Config) (*Server, error) {
 	}
 	r.HandleMethodNotAllowed, r.RedirectTrailingSlash = true, false
 	r.UseEscapedPath, r.UnescapePathValues = true, false
-	r.Use(s.observer.observe, s.recoverPanic)
+	r.Use(s.observer.observe, s.recoverPanic, proxies.WarnOfOthers(config.Logger))
 	r.NoRoute(func(c *gin.Context) { s.fail(c, wire.Errorf(http.StatusNotFound, "There is no such route.")) })
 	r.NoMethod(func(c *gin.Context) {
 		s.fail(c, wire.Errorf(http.StatusMethodNotAllowed, "This route takes %s.", c.Writer.Header().Get("Allow")))

@@ -14,7 +14,7 @@ func (s *Store) Blacklist(ctx context.Context, tenant TenantID, after string, li
 	rows, _ := s.db.Bulk.Query(ctx, `
 		SELECT state FROM blacklist
 		WHERE tenant = $1 AND listed AND match_id > $2
-		ORDER BY match_id LIMIT $3`, int32(tenant), domain.MatchDevice(after), limit)
+		ORDER BY match_id LIMIT $3`, int32(tenant), (&domain.BlacklistEntry{Device: after}).Key(), limit)
 	return collectStates[domain.BlacklistEntry](rows, "the blacklist")
 }
 
@@ -27,8 +27,7 @@ func (s *Store) Listed(ctx context.Context, tenant TenantID, devices []domain.De
 	listed := map[domain.DeviceNumber]bool{}
 	err := s.read(ctx, s.db.Bulk, tenant, want, func(t *Tenant) error {
 		for i, d := range devices {
-			entry, _ := t.State.Blacklist.Get(want.Blacklist[i].Match())
-			listed[d.Number] = entry.Listed
+			listed[d.Number] = t.State.Listing(want.Blacklist[i]).Listed
 		}
 		return nil
 	})

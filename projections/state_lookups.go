@@ -18,18 +18,19 @@ func wants(extras Extras) string { return "w.extras & " + strconv.Itoa(int(extra
 // license and device a row is about; see [Loading.readLicenses].
 //
 // The horizon is a little past any time that the heads can have shown; the domain then tests each
-// deadline exactly. Leases are looked for only if someone other than the wanted device holds a seat.
+// deadline exactly. Leases are looked for only if someone other than the wanted device holds a seat;
+// a site's own may be a free one, which is not in the count.
 // "license + 0" is how two indexes have that column, so that the primary key cannot stand in for them.
 func licensesSQL(find string) statement {
-	const columns = `
+	columns := `
 		WITH horizon AS MATERIALIZED (
 			SELECT greatest(max(at), coalesce($5, clock_timestamp())) + interval '100 ms' AS at
 			FROM logs WHERE tenant = ANY ($1::integer[])
 		)
 		SELECT w.tenant, l.number, coalesce(l.device, ''), l.trial, w.extras,
 			l.state AS license, d.state AS device,
-			(SELECT state FROM blacklist WHERE tenant = w.tenant AND match_id = l.device) AS blacklist,
-			CASE WHEN l.seats_used > coalesce(d.held, false)::integer THEN to_json(ARRAY(
+			(SELECT json_agg(state) FROM blacklist WHERE tenant = w.tenant AND lower(match_id) = lower(l.device COLLATE "C")) AS blacklist,
+			CASE WHEN l.seats_used > coalesce(d.held AND NOT ` + wants(withSiteEntries) + `, false)::integer THEN to_json(ARRAY(
 				SELECT state FROM devices
 				WHERE tenant = w.tenant AND license + 0 = l.number AND due <= (SELECT at FROM horizon) AND deadline <= (SELECT at FROM horizon)
 				LIMIT $6
@@ -92,7 +93,7 @@ var lookupSQL = [lookupKinds]statement{
 	customerByID:    rowsSQL("customer", `SELECT state FROM customers WHERE tenant = w.tenant AND id = w.name`),
 	deviceRecords: {plain: `
 		SELECT w.tenant,
-			(SELECT state FROM blacklist WHERE tenant = w.tenant AND match_id = w.name) AS blacklist,
+			(SELECT json_agg(state) FROM blacklist WHERE tenant = w.tenant AND lower(match_id) = lower(w.name COLLATE "C")) AS blacklist,
 			to_json(ARRAY(SELECT state FROM blacklist WHERE tenant = w.tenant AND site = w.name)) AS blacklist,
 			to_json(ARRAY(SELECT state FROM devices WHERE tenant = w.tenant AND match_id = w.name AND trial_of <> 0)) AS device` + eachWant},
 	talliesByMonth: rowsSQL("tally", `

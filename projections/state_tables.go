@@ -188,7 +188,7 @@ func due(d *domain.Device) time.Time {
 var blacklistTable = newTable(table[domain.BlacklistEntry]{
 	name: "blacklist", keys: 1,
 	columns: []column[domain.BlacklistEntry]{
-		textCol("match_id", func(e *domain.BlacklistEntry) string { return domain.MatchDevice(e.Device) }),
+		textCol("match_id", (*domain.BlacklistEntry).Key),
 		textCol("site", func(e *domain.BlacklistEntry) string { return e.Site }),
 		col("listed", "boolean", func(e *domain.BlacklistEntry) bool { return e.Listed }),
 		stateCol[domain.BlacklistEntry](),

@@ -31,8 +31,10 @@ type Store struct {
 	checks    sharedReads
 	// checksAlone admits the checks that cannot share a query.
 	checksAlone *throttle.Slots[TenantID]
-	longReads   *throttle.Slots[TenantID]
-	usageMemory usage.Memory
+	// mistypedKeys admits the second looks at unknown keys, which anybody can cause.
+	mistypedKeys *throttle.Slots[TenantID]
+	longReads    *throttle.Slots[TenantID]
+	usageMemory  usage.Memory
 	// skew is how far the database's clock is ahead of this machine's.
 	skew atomic.Int64
 }
@@ -41,7 +43,8 @@ type Store struct {
 func New(db *database.DB, clock func() time.Time) *Store {
 	return &Store{
 		db: db, log: eventstore.New(db), clock: clock, directory: newDirectory(),
-		checksAlone: throttle.NewSlots[TenantID](maxReadsAlone, maxReadsAloneEach), longReads: throttle.NewSlots[TenantID](maxLongReads, maxLongReadsEach),
+		mistypedKeys: throttle.NewSlots[TenantID](maxReadsAlone, maxReadsAloneEach),
+		checksAlone:  throttle.NewSlots[TenantID](maxReadsAlone, maxReadsAloneEach), longReads: throttle.NewSlots[TenantID](maxLongReads, maxLongReadsEach),
 	}
 }
 

@@ -38,7 +38,10 @@ func (k *Key) Token(tenant *domain.Tenant, v *domain.Verdict, device domain.Devi
 	return token.SignedString(k.private)
 }
 
-// VerifyToken checks a token's signature and its end, and returns what it says. It needs no network.
+// clockTolerance is how slow a clock may be. One that is slower has been turned back, which would make a token last.
+const clockTolerance = time.Hour
+
+// VerifyToken checks a token's signature, its start and its end, and returns what it says. It needs no network.
 func VerifyToken(token string, keys JWKS, now time.Time) (Claims, error) {
 	var claims Claims
 	_, err := jwt.ParseWithClaims(token, &claims, func(t *jwt.Token) (any, error) {
@@ -50,6 +53,8 @@ func VerifyToken(token string, keys JWKS, now time.Time) (Claims, error) {
 		return nil, errors.New("no such key")
 	}, jwt.WithValidMethods([]string{"EdDSA"}), jwt.WithExpirationRequired(), jwt.WithStrictDecoding(), jwt.WithTimeFunc(func() time.Time { return now }))
 	switch {
+	case err == nil && claims.IssuedAt != nil && claims.IssuedAt.Sub(now) > clockTolerance:
+		return Claims{}, fmt.Errorf("the token was issued at %s, which is still to come; set this machine's clock", claims.IssuedAt.UTC().Format(time.RFC3339))
 	case err == nil:
 		return claims, nil
 	case errors.Is(err, jwt.ErrTokenExpired):

@@ -17,3 +17,18 @@ func CountGuess(ctx context.Context, known bool) error {
 	}
 	return nil
 }
+
+type meantKey struct{}
+
+// WithMeantKeyLimit has count asked before a mistyped key is taken for another, so that a limit on each license holds for every spelling.
+func WithMeantKeyLimit(ctx context.Context, count func(key string) error) context.Context {
+	return context.WithValue(ctx, meantKey{}, count)
+}
+
+// CountMeantKey applies the limit that [WithMeantKeyLimit] put in ctx, if there is one.
+func CountMeantKey(ctx context.Context, key string) error {
+	if count, ok := ctx.Value(meantKey{}).(func(string) error); ok {
+		return count(key)
+	}
+	return nil
+}

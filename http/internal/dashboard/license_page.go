@@ -36,6 +36,7 @@ type seatRow struct {
 	domain.Seat
 	Device      string
 	Blacklisted bool
+	Placeholder bool
 }
 
 func (v *visit) licenseRef() domain.LicenseRef { return domain.LicenseRef{ID: v.param("id")} }
@@ -128,7 +129,7 @@ func (d *dashboard) listSeats(v *visit, p *licensePage) error {
 		listed, err = d.read.Listed(v.ctx, v.Tenant, seats)
 	}
 	for _, seat := range seats {
-		p.SeatRows = append(p.SeatRows, seatRow{seat.Seat, v.deviceName(seat.ID, seat.Number), listed[seat.Number]})
+		p.SeatRows = append(p.SeatRows, seatRow{seat.Seat, v.deviceName(seat.ID, seat.Number), listed[seat.Number], domain.IsPlaceholder(seat.ID)})
 	}
 	return err
 }

@@ -144,7 +144,8 @@ func termDay(t time.Time) string { return t.UTC().Format("2 Jan 2006") }
 var denialWords = map[domain.Reason]string{
 	domain.NoSeatsFree: "every seat was taken", domain.DeviceBlacklisted: "it was blacklisted", domain.DeviceNotAllowed: "it was not on the license’s list",
 	domain.ForeignToken: "it showed another device’s activation token", domain.Expired: "the license had expired",
-	domain.TrialUsed: "it had already had a trial of the product",
+	domain.PlaceholderDevice: "many machines share its id",
+	domain.TrialUsed:         "it had already had a trial of the product",
 }
 
 func (t *telling) aboutSeat() string {
@@ -152,6 +153,9 @@ func (t *telling) aboutSeat() string {
 	switch e := t.entry.Payload.(type) {
 	case *domain.SeatActivated:
 		t.line.Tone = "good"
+		if e.Free {
+			return device + " was activated as a development site, which takes no seat"
+		}
 		if via := domain.Protocol(t.entry.Via); via == domain.Dashboard || via == domain.CLI {
 			return t.did("gave a seat to %s", device)
 		}

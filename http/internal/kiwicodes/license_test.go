@@ -144,7 +144,8 @@ func TestMatching(t *testing.T) {
 		}
 		require.Equal(t, "Ab-12-Cd", v.update(key, nil).Text("actKey"))
 	}
-	says(v.check("Ab12Cd", guid), 200, "NotFound")
+	says(v.check("Ab12Cd", guid), 200, "Active")
+	says(v.check("Ab13Cd", guid), 200, "NotFound")
 	for _, device := range []string{"{" + guid + "}", " 6f1c2b3a-0d4e-4f5a-8b6c-7d8e9f0a1b2c\n"} {
 		says(v.activate("Ab-12-Cd", device), 200, "AlreadyActive")
 	}

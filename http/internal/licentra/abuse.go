@@ -31,7 +31,7 @@ func (a *api) noteBlocked(c *gin.Context, tenant projections.TenantID, ref domai
 
 func (a *api) suspendIfAbused(c *gin.Context, tenant projections.TenantID, ref domain.LicenseRef) error {
 	ctx := c.Request.Context()
-	v, err := a.read.Ask(ctx, tenant, commands.Target{Ref: ref}, (*domain.License).Verify)
+	v, err := a.ledger.Look(ctx, tenant, commands.Target{Ref: ref}, (*domain.License).Verify)
 	if err != nil || v.Refusal != "" {
 		return err
 	}
@@ -39,6 +39,7 @@ func (a *api) suspendIfAbused(c *gin.Context, tenant projections.TenantID, ref d
 	if blocked, _ := a.blocked.Add(version, 1, v.At); blocked < domain.AbuseCalls {
 		return nil
 	}
+	ref.Key = v.License.Key
 	if _, err := a.ledger.Suspend(ctx, wire.Call(c, tenant, domain.System, domain.Licentra), ref, domain.Abuse, abuseRemark); err != nil {
 		return err
 	}

@@ -52,14 +52,20 @@ func (a *api) limitCaller(c *gin.Context, account projections.Account, ref domai
 		// A 429 would tell the client to retry within the minute, in vain.
 		return nil
 	}
-	if err := a.byLicense.Take(account, productKey{ref.Product, domain.MatchKey(ref.Key)}, product.LicensePerMinute, "this license"); err != nil {
-		if product.AutoSuspend {
-			a.noteBlocked(c, account.Tenant, ref)
-		}
+	if err := a.limitLicense(c, account, ref); err != nil {
 		return err
 	}
 	if product.AppPerMinute == nil {
 		return nil
 	}
 	return a.byApp.Take(account, ref.Product, *product.AppPerMinute, "this app")
+}
+
+func (a *api) limitLicense(c *gin.Context, account projections.Account, ref domain.LicenseRef) error {
+	product := account.Catalog.Product(ref.Product)
+	err := a.byLicense.Take(account, productKey{ref.Product, domain.MatchKey(ref.Key)}, product.LicensePerMinute, "this license")
+	if err != nil && product.AutoSuspend {
+		a.noteBlocked(c, account.Tenant, ref)
+	}
+	return err
 }

@@ -12,6 +12,7 @@ import (
 	"github.com/seatledger/seatledger/commands"
 	"github.com/seatledger/seatledger/domain"
 	"github.com/seatledger/seatledger/http/internal/wire"
+	"github.com/seatledger/seatledger/internal/throttle"
 	"github.com/seatledger/seatledger/projections"
 )
 
@@ -77,7 +78,11 @@ func (a *api) validate(c *gin.Context) error {
 	}
 	call := wire.Call(c, caller.Tenant, caller.Credential.Number.Actor(), domain.Licentra)
 	target := commands.Target{Ref: ref, Device: device, With: projections.WithSeats}
-	v, err := a.ledger.Validate(c.Request.Context(), caller.Account, call, target, domain.Claim{Address: c.ClientIP()})
+	ctx := throttle.WithMeantKeyLimit(c.Request.Context(), func(key string) error {
+		ref.Key = key
+		return a.limitLicense(c, caller.Account, ref)
+	})
+	v, err := a.ledger.Validate(ctx, caller.Account, call, target, domain.Claim{Address: c.ClientIP()})
 	switch {
 	case errors.Is(err, commands.ErrQuotaUsedUp):
 		now := a.read.Now()

@@ -19,6 +19,7 @@ type seatJSON struct {
 	LastSeenAt   time.Time  `json:"last_seen_at"`
 	LapsesAt     *time.Time `json:"lapses_at"`
 	OfflineUntil *time.Time `json:"offline_until"`
+	Free         bool       `json:"free,omitempty"`
 }
 
 type customerJSON struct {
@@ -87,7 +88,7 @@ func (r *request) withState(term wire.Field, v *domain.View) wire.Object {
 
 func (r *request) showSeat(d *domain.Device) seatJSON {
 	shown := seatJSON{
-		Number: d.Seat.Number, DeviceNumber: d.Number,
+		Number: d.Seat.Number, DeviceNumber: d.Number, Free: d.Seat.Free,
 		ActivatedAt: d.Seat.Since, LastSeenAt: d.Seat.LastSeen, LapsesAt: wire.OrNull(d.Seat.Deadline), OfflineUntil: wire.OrNull(d.Seat.OfflineUntil),
 	}
 	if r.personal() {

@@ -10,7 +10,6 @@ import (
 	"github.com/seatledger/seatledger/domain"
 	"github.com/seatledger/seatledger/http/internal/web"
 	"github.com/seatledger/seatledger/http/internal/wire"
-	"github.com/seatledger/seatledger/internal/throttle"
 	"github.com/seatledger/seatledger/projections"
 )
 
@@ -46,15 +45,9 @@ func (p *portal) find(v *visit) (domain.View, error) {
 	if err := p.guesses.Admit(v.c, v.account); err != nil {
 		return domain.View{}, err
 	}
-	// Looking is no check by a client, so it goes round the ledger's count of those.
 	want := projections.LicenseWant{Ref: domain.LicenseRef{Key: key, Via: domain.Portal}, With: projections.WithSeats}
-	ctx := p.guesses.Limit(v.c, v.account, key)
-	verdict, err := p.read.Ask(ctx, v.account.Tenant, want, (*domain.License).Verify)
-	known := verdict.Known()
-	if err == nil {
-		err = throttle.CountGuess(ctx, known)
-	}
-	if err == nil && !known {
+	verdict, err := p.ledger.Look(p.guesses.Limit(v.c, v.account, key), v.account.Tenant, want, (*domain.License).Verify)
+	if err == nil && !verdict.Known() {
 		err = errUnknownKey
 	}
 	return verdict.View, err
@@ -83,7 +76,7 @@ func (p *portal) confirm(v *visit, view *domain.View) error {
 
 func (p *portal) release(v *visit, before *domain.View) error {
 	call := wire.Call(v.c, v.account.Tenant, domain.KeyHolder, domain.Portal)
-	after, err := p.ledger.ReleaseLost(v.c.Request.Context(), call, v.Key, v.seatNumber("release"))
+	after, err := p.ledger.ReleaseLost(v.c.Request.Context(), call, before.License.Key, v.seatNumber("release"))
 	if refusal, refused := errors.AsType[*domain.Error](err); refused {
 		if v.Problem = wire.Explain(v.c, err); refusal.Kind == domain.NotFound {
 			v.Problem = errSeatGone

@@ -2,9 +2,11 @@ package wire
 
 import (
 	"fmt"
+	"log/slog"
 	"net/netip"
 	"slices"
 	"strings"
+	"sync/atomic"
 
 	"github.com/gin-gonic/gin"
 )
@@ -28,10 +30,26 @@ func ParseProxies(texts []string) (Proxies, error) {
 	return proxies, nil
 }
 
+func (p Proxies) trusts(c *gin.Context) bool {
+	peer, _ := netip.ParseAddr(c.RemoteIP())
+	return slices.ContainsFunc(p, func(proxy netip.Prefix) bool { return proxy.Contains(peer.Unmap()) })
+}
+
+// WarnOfOthers returns a middleware that logs the first request which some other proxy has forwarded.
+func (p Proxies) WarnOfOthers(logger *slog.Logger) gin.HandlerFunc {
+	var warned atomic.Bool
+	return func(c *gin.Context) {
+		h := c.Request.Header
+		if !warned.Load() && (h["X-Forwarded-For"] != nil || h["X-Real-Ip"] != nil || h["Forwarded"] != nil) && !p.trusts(c) && !warned.Swap(true) {
+			logger.Warn("a call has forwarding headers from a peer that is not a trusted proxy. If it is your proxy, add it to --trusted-proxies: "+
+				"until then all its callers count as one address, and one caller's wrong keys lock out the others", "peer", c.RemoteIP())
+		}
+	}
+}
+
 // Scheme is "https" or "http" as the client used it. forwarded says that a trusted proxy told us.
 func (p Proxies) Scheme(c *gin.Context) (scheme string, forwarded bool) {
-	peer, _ := netip.ParseAddr(c.RemoteIP())
-	trusted := slices.ContainsFunc(p, func(proxy netip.Prefix) bool { return proxy.Contains(peer.Unmap()) })
+	trusted := p.trusts(c)
 	// The last value is the one that our own proxy wrote.
 	values := strings.Join(c.Request.Header.Values("X-Forwarded-Proto"), ",")
 	last := strings.TrimSpace(values[strings.LastIndexByte(values, ',')+1:])

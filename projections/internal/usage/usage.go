@@ -50,9 +50,13 @@ func (b *Batch) Add(e domain.Event, stored *eventstore.Event) {
 	case *domain.SeatActivated:
 		b.count(Activations, license, at, 1)
 		b.alive(device(data.Device), at)
-		b.stays[data.Seat] = &stay{DeviceRef: device(data.Device), began: moment{at, stored.Position}}
+		if !data.Free {
+			b.stays[data.Seat] = &stay{DeviceRef: device(data.Device), began: moment{at, stored.Position}}
+		}
 	case *domain.SeatDeactivated:
-		b.endStay(data.Seat, device(data.Device), moment{at, stored.Position})
+		if !data.Free {
+			b.endStay(data.Seat, device(data.Device), moment{at, stored.Position})
+		}
 	case *domain.SeatLapsed:
 		b.endStay(data.Seat, device(data.Device), moment{at: data.Deadline})
 	case *domain.SeatDenied:

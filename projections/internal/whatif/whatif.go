@@ -115,7 +115,9 @@ func (s *Simulation) pass(count func(domain.Event), runs ...*run) error {
 func (s *Simulation) countRecorded(e domain.Event) {
 	switch data := e.Data.(type) {
 	case *domain.SeatActivated:
-		s.Requests++
+		if !data.Free {
+			s.Requests++
+		}
 	case *domain.SeatDenied:
 		s.Recorded[data.Reason]++
 		if data.Reason == domain.NoSeatsFree {

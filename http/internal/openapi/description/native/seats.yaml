@@ -153,6 +153,9 @@ components:
               type: string
               format: date-time
               nullable: true
+            free:
+              description: True for a development site, which does not count toward `seats_used`.
+              type: boolean
             offline_until:
               description: When its last offline token ends.
               type: string
