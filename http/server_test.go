@@ -130,3 +130,16 @@ func TestRequestsThatNoClientLibraryWouldSend(t *testing.T) {
 	}
 	require.Empty(t, s.Operator().Get("/tenants").List("tenants"))
 }
+
+func TestForwardingHeadersFromAnUntrustedPeerAreLoggedOnce(t *testing.T) {
+	t.Parallel()
+	for want, trusted := range [][]string{{"127.0.0.1"}, nil} {
+		s := testkit.Start(t, testkit.Options{Config: seathttp.Config{TrustedProxies: trusted}})
+		s.Get("/healthz")
+		require.NotContains(t, s.Log(), "--trusted-proxies")
+		for range 3 {
+			s.With("X-Forwarded-For", "192.0.2.1").Get("/healthz")
+		}
+		require.Equal(t, want, strings.Count(s.Log(), "--trusted-proxies"))
+	}
+}

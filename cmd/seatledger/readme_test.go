@@ -101,8 +101,8 @@ func TestReadme(t *testing.T) {
 	list := page.next("license list")
 	licenses := shell(list)
 	assert.Regexp(t, `(?m)^1 +`+find(welcome, `License key +(\S+)`)+` +my-app +active +1/3 `, licenses)
-	assert.Regexp(t, `(?m)^2 +`+key+` +my-app +active +0/5 +never +buyer@example.com$`, licenses)
-	assert.Regexp(t, `(?s)seat.activated +1 +my-laptop .*license.issued +2 `, shell(page.next("events")))
+	assert.Regexp(t, `(?m)^3 +`+key+` +my-app +active +0/5 +never +buyer@example.com$`, licenses)
+	assert.Regexp(t, `(?s)seat.activated +1 +my-laptop .*license.issued +3 `, shell(page.next("events")))
 
 	demo := page.next("demo")
 	assert.Contains(t, b.Output("demo", "--help"), "days of history (default "+find(demo, `(\d+) days`)+")")

@@ -43,7 +43,7 @@ Paste this into another terminal to activate a seat:
     -d '{"licenseKey":"{{.License.License.Key}}","productCode":"{{.License.Product.Slug}}","hardwareId":"my-laptop"}'
 
 Then see it on record with: {{.Command}} events
-The lines that license your own app are at {{.PublicURL}}/dashboard/settings/products/{{.License.Product.Slug}}/edit#sdk
+The lines that license your own app are at {{.PublicURL}}/dashboard/settings/products/{{.License.Product.Slug}}/edit#snippet
 
 `))
 

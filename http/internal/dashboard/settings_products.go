@@ -5,7 +5,6 @@ import (
 	"errors"
 	"slices"
 	"strconv"
-	"strings"
 
 	"github.com/seatledger/seatledger/domain"
 	"github.com/seatledger/seatledger/http/internal/ipek/licensexml"
@@ -16,18 +15,18 @@ func (d *dashboard) productRoutes() []route {
 	return slices.Concat(
 		page("/settings/products", domain.Owner, listProductSettings),
 		settingsForm("/products/new", func(v *visit) error {
-			return showProductForm(v, &domain.Product{ProductSettings: domain.DefaultProductSettings()})
+			return d.showProductForm(v, &domain.Product{ProductSettings: domain.DefaultProductSettings()})
 		}, d.createProduct),
 		// The last step keeps a product whose slug is "new" within reach.
-		settingsForm("/products/:product/edit", func(v *visit) error { return showProductForm(v, v.Catalog.ProductBySlug(v.param("product"))) }, d.changeProduct),
+		settingsForm("/products/:product/edit", func(v *visit) error { return d.showProductForm(v, v.Catalog.ProductBySlug(v.param("product"))) }, d.changeProduct),
 	)
 }
 
 type productSettingsPage struct {
 	*domain.Product
 	Protocols []protocolChoice
-	// Snippet is a first call of the native client API, if that serves the product.
-	Snippet string
+	// Snippets license an app through the native client API, if that serves the product.
+	Snippets []appSnippet
 }
 
 func listProductSettings(v *visit) error {
@@ -39,7 +38,7 @@ func listProductSettings(v *visit) error {
 	return v.render("settings_products", rows)
 }
 
-func showProductForm(v *visit, p *domain.Product) error {
+func (d *dashboard) showProductForm(v *visit, p *domain.Product) error {
 	if p == nil {
 		return domain.Missing("product")
 	}
@@ -49,13 +48,11 @@ func showProductForm(v *visit, p *domain.Product) error {
 			choices[i].On = slices.Contains(v.Form["apis"], string(c.ID))
 		}
 	}
-	var snippet strings.Builder
-	if p.Serves(domain.Native) {
-		if err := snippetTemplates.ExecuteTemplate(&snippet, "client", clientSetup{URL: v.Origin(), Tenant: v.Catalog.Tenant.Slug}); err != nil {
-			return err
-		}
+	snippets, err := d.appSnippets(v, p)
+	if err != nil {
+		return err
 	}
-	return v.render("settings_product", productSettingsPage{p, choices, strings.TrimSpace(snippet.String())})
+	return v.render("settings_product", productSettingsPage{p, choices, snippets})
 }
 
 // readProductLimit stores a whole number from the form, or nil for a blank.

@@ -27,6 +27,15 @@ func TestTheLimitForALicense(t *testing.T) {
 	v.admin.Patch("/products/app", object{"license_per_minute": 101}).Expect(422)
 }
 
+func TestEverySpellingOfAKeyCountsTowardItsLimit(t *testing.T) {
+	v := newVendor(t, nil, object{"license_per_minute": 2})
+	v.sell("KEY-10", nil)
+	valid(v.validate("KEY-IO"))
+	valid(v.validate("KEY10"))
+	v.validate("K-EY-L0").Expect(429)
+	v.validate("KEY-10").Expect(429)
+}
+
 func TestTheLimitForAnApp(t *testing.T) {
 	v := newVendor(t, nil, object{"license_per_minute": 2, "app_per_minute": 3})
 	v.sell("KEY-1", nil)

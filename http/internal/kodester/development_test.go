@@ -1,0 +1,31 @@
+package kodester_test
+
+import (
+	"testing"
+
+	"github.com/stretchr/testify/require"
+)
+
+func TestDevelopmentSitesTakeNoSeatUpToANumber(t *testing.T) {
+	t.Parallel()
+	s := newSeller(t)
+	license := s.sell(object{"max_seats": 1})
+	activate := func(site string) int { return s.activate(key, site).Status }
+	require.Equal(t, 200, activate("example.com"))
+	require.NotEqual(t, 200, activate("localhost"), "not until the vendor asks")
+
+	s.admin.Patch("/products/gallery", object{"free_development_sites": 2}).Expect(200)
+	require.Equal(t, []int{200, 200}, []int{activate("localhost"), activate("staging.example.com")})
+	require.NotEqual(t, 200, activate("shop.test"))
+	require.NotEqual(t, 200, activate("example.org"))
+	shown := s.admin.Get(license)
+	require.Equal(t, []any{1, []any{nil, true, true}}, []any{shown.Int("seats_used"), shown.Column("seats", "free")})
+
+	s.admin.Delete(license + "/seats/localhost")
+	require.Equal(t, 200, activate("shop.test"))
+	id := shown.Text("id")
+	require.Equal(t, 1, s.admin.Get("/reports/usage?license="+id).Expect(200).Int("peak_seats"))
+	require.Equal(t, 0, s.admin.Post(license+"/revoke", nil).Expect(200).Int("seats_used"))
+	require.Empty(t, s.admin.Get(license).List("seats"))
+	require.Empty(t, s.admin.Post("/rebuild", object{"check": true}).Expect(200).List("drift"))
+}
