@@ -3,6 +3,7 @@ package commands
 import (
 	"cmp"
 	"context"
+	"slices"
 	"strings"
 
 	"github.com/seatledger/seatledger/domain"
@@ -52,6 +53,9 @@ func (s Secrets) validate(kind domain.Protocol) error {
 	}
 	if kind == domain.Kiwicodes && strings.Contains(s.APIKey, `"`) {
 		return domain.Invalidf("api_key", "contains a quotation mark, which the Authorization header cannot carry")
+	}
+	if prefix, _, _ := strings.Cut(s.Secret, "_"); kind == domain.Stripe && slices.Contains([]string{"sk", "rk", "pk"}, prefix) {
+		return domain.Invalidf("secret", "is an API key; give the webhook endpoint's signing secret (whsec_…)")
 	}
 	if kind == domain.Stripe && s.APIKey != "" && !strings.HasPrefix(s.APIKey, "rk_") {
 		return domain.Invalidf("api_key", "must be a restricted key (rk_…) that may only read Checkout Sessions")

@@ -52,7 +52,7 @@ func (l *Ledger) FulfillPurchase(ctx context.Context, call Call, ref, planSlug s
 		if err != nil {
 			return domain.PaymentNoted{}, err
 		}
-		return cmd.Fulfillment(ref, plan, quantity, message, cmd.now)
+		return cmd.Fulfillment(ref, plan, quantity, message)
 	})
 }
 

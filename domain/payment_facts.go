@@ -40,6 +40,8 @@ type Purchase struct {
 	Test     bool       `json:"test,omitempty"`
 	// Unread says that the provider was asked for the items, and did not give them.
 	Unread bool `json:"unread,omitempty"`
+	// MoreItems says that other mapped items were bought too, for which no license is issued.
+	MoreItems bool `json:"more_items,omitempty"`
 }
 
 // join keeps the report of a checkout that says more, and else the earlier.

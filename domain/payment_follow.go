@@ -170,7 +170,11 @@ func (s *State) LinkSubscription(l License, subscription, id string, now time.Ti
 	}
 	var events []Event
 	note := func(e *PaymentNoted) { events = append(events, Event{Stream{kind: paymentsKind}, e}) }
-	var before, facts PaymentFacts
+	// What an earlier subscription left on the license is lifted by a new one that is paid.
+	before, facts := PaymentFacts{Cancelled: l.SuspendedFor(Cancellation)}, PaymentFacts{}
+	if l.SuspendedFor(FailedPayment) {
+		before.FailedAt = now
+	}
 	for _, old := range s.paymentsOf(l.Number) {
 		if l.Subscription != "" && old.Facts.Subscription == l.Subscription {
 			note(&PaymentNoted{Message: "unlink_" + id, Kind: "subscription.unlinked", Refs: []string{old.Ref}, Unlinks: true})
@@ -180,7 +184,7 @@ func (s *State) LinkSubscription(l License, subscription, id string, now time.Ti
 	}
 	if subscription != "" {
 		if other := s.PaymentGroup(subscription).License; other != 0 && other != l.Number {
-			return nil, conflictf("stripe_subscription", "is followed by license %d already", other)
+			return nil, conflictf("stripe_subscription", "is followed by license %d already; unlink that one first, and revoke it if it is not needed", other)
 		}
 		linked := &PaymentNoted{Message: "link_" + id, Kind: "subscription.linked", Refs: []string{subscription}, License: l.Number}
 		linked.Facts.Subscription = subscription
@@ -189,7 +193,14 @@ func (s *State) LinkSubscription(l License, subscription, id string, now time.Ti
 		note(linked)
 	}
 	events = append(events, l.link(subscription)...)
-	return append(events, s.followPayments(&l, before, facts, now)...), nil
+	switch {
+	case subscription != "":
+		events = append(events, s.followPayments(&l, before, facts, now)...)
+	case !l.SuspendAt.IsZero():
+		// Suspensions stay, or unlinking would make a cancelled license free for ever. But no payment could call this one off.
+		events = append(events, l.event(&LicenseOverdue{})...)
+	}
+	return events, nil
 }
 
 // checkSubscription refuses text that is neither empty nor the id of a subscription.

@@ -50,7 +50,7 @@ func (t Terms) ForTest(now time.Time) Terms {
 // PurchaseProblem is why a purchase needs staff's attention.
 type PurchaseProblem string
 
-// The problems. With the last two, the purchase has a license, which keeps the terms that it had.
+// The problems. With the last three, the purchase has a license, which keeps the terms that it had.
 const (
 	AwaitingPrice  PurchaseProblem = "awaiting_price"
 	ItemsUnknown   PurchaseProblem = "items_unknown"
@@ -58,6 +58,7 @@ const (
 	NotMapped      PurchaseProblem = "not_mapped"
 	PriceNotMapped PurchaseProblem = "price_not_mapped"
 	OtherProduct   PurchaseProblem = "other_product"
+	MoreItems      PurchaseProblem = "more_items"
 )
 
 var purchaseExplanations = map[PurchaseProblem]string{
@@ -67,6 +68,7 @@ var purchaseExplanations = map[PurchaseProblem]string{
 	NotMapped:      "What was bought is not mapped to a plan, so no license was issued.",
 	PriceNotMapped: "The subscription changed to a price that is not mapped to a plan. The license keeps its terms.",
 	OtherProduct:   "The subscription changed to a plan of another product. The license keeps its terms; issue a new one, and move the subscription to it.",
+	MoreItems:      "The checkout had several items that are mapped to plans, and only the first got a license. Issue the others by hand, then fulfill this purchase.",
 }
 
 // Explain says the problem, and what to do about it.
@@ -98,6 +100,8 @@ func (p *Payment) Problem() (_ PurchaseProblem, since time.Time) {
 		return "", since
 	case p.OtherProduct:
 		return OtherProduct, f.Reports.Mapped.At
+	case f.Checkout.MoreItems && f.Reports.Mapped.Plan == 0:
+		return MoreItems, f.Checkout.At
 	}
 	mapped := f.Reports.Mapped
 	leftMappedPrice := mapped.Plan != 0 && newest.Plan == 0 && newest.Price != mapped.Price && newer(mapped, newest) == newest
@@ -110,10 +114,10 @@ func (p *Payment) Problem() (_ PurchaseProblem, since time.Time) {
 
 // Fulfillment is the message with which staff say that a purchase with a problem is for a plan. With no
 // plan they mean the one that its price or link has been mapped to since, and with 0 units those bought.
-func (s *State) Fulfillment(ref string, plan *PricePlan, quantity int, message string, now time.Time) (PaymentNoted, error) {
+func (s *State) Fulfillment(ref string, plan *PricePlan, quantity int, message string) (PaymentNoted, error) {
 	group := s.PaymentGroup(ref)
 	if problem, _ := group.Problem(); problem == "" {
-		return PaymentNoted{}, Missing("purchase that waits for a plan")
+		return PaymentNoted{}, Missing("purchase that needs attention; it may have been fulfilled already")
 	}
 	price, bought := group.Item()
 	plan = cmp.Or(plan, s.Catalog.PricePlanSoldAs(price), s.Catalog.PricePlanSoldAs(group.Facts.Checkout.Link))
@@ -123,9 +127,9 @@ func (s *State) Fulfillment(ref string, plan *PricePlan, quantity int, message s
 	if l, has := s.Licenses.Get(group.License); has && l.Product != plan.Product {
 		return PaymentNoted{}, Invalidf("plan", "%q belongs to another product than the license", plan.Slug)
 	}
-	// It has to count as the newest report, whatever the provider's clock said.
+	// It has to count as newer than every report so far, and as older than any that is still on its way.
 	_, newest := group.Facts.Reports.items()
-	at := later(now, later(newest.At, group.Facts.Reports.Mapped.At).Add(time.Microsecond))
+	at := later(group.Facts.Checkout.At, later(newest.At, group.Facts.Reports.Mapped.At)).Add(time.Microsecond)
 	report := SubscriptionReport{At: at, Message: message, Price: price, Plan: plan.Number, Quantity: cmp.Or(quantity, bought)}
 	return PaymentNoted{Message: report.Message, Kind: "purchase.fulfilled", Refs: []string{ref}, Report: report}, nil
 }

@@ -23,7 +23,7 @@ type Renewal struct {
 func (r Renewal) validate() error {
 	switch {
 	case r == Renewal{}:
-		return Invalidf("days", "must be between 1 and %d, unless months or until is given", MaxDays)
+		return Invalidf("days", "must be between 1 and %d, or else give months (at least 1) or until", MaxDays)
 	case r.Months == 0 && r.Until.IsZero():
 		return checkRange("days", r.Days, 1, MaxDays)
 	case r.Days != 0 || r.Months != 0 && !r.Until.IsZero():

@@ -34,7 +34,7 @@ func TestRenewing(t *testing.T) {
 		"until the expiry that it has": {june, renew(Renewal{Until: through("2027-06-15")}), answer{}},
 		"until before the expiry":      {june, renew(Renewal{Until: through("2027-06-14")}), tooEarly},
 		"until a date that has passed": {expiring("2026-01-31"), renew(Renewal{Until: through("2027-02-01")}), tooEarly},
-		"by nothing":                   {june, renew(Renewal{}), failsWith(Invalid, "days", "must be between 1 and 36500, unless months or until is given")},
+		"by nothing":                   {june, renew(Renewal{}), failsWith(Invalid, "days", "must be between 1 and 36500, or else give months (at least 1) or until")},
 		"by days and months":           {june, renew(Renewal{Days: 1, Months: 1}), onlyOne},
 		"by days and until":            {june, renew(Renewal{Days: 1, Until: start}), onlyOne},
 		"by months and until":          {june, renew(Renewal{Months: 1, Until: start}), onlyOne},

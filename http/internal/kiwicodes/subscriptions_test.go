@@ -92,5 +92,5 @@ func TestUpdateChangesOnlyWhatIsGiven(t *testing.T) {
 	fails(v.update("KEY-3", nil), 404, "no such license")
 	fails(v.update("KEY-1", object{"productName": "Render Pro"}), 404, "no such license")
 	v.admin.Post(license+"/revoke", nil).Expect(200)
-	fails(v.update("KEY-1", object{"numberOfLicenses": 1}), 409, "the license is revoked, which is final")
+	fails(v.update("KEY-1", object{"numberOfLicenses": 1}), 409, "the license is revoked, which is final unless it is reinstated")
 }

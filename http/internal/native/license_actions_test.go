@@ -15,7 +15,7 @@ func TestRenewingByMonthsOrUntilADate(t *testing.T) {
 	refused(v.Post(renew, object{"until": "2032-12-31"}), 422, "until must be later")
 	refused(v.Post(renew, object{"until": "never"}), 422, "until must be")
 	refused(v.Post(renew, object{"days": 1, "months": 1}), 422, "only one of")
-	refused(v.Post(renew, nil), 422, "unless months or until")
+	refused(v.Post(renew, nil), 422, "or else give months")
 }
 
 func TestAReinstatedLicenseWorksButHasNoSeats(t *testing.T) {

@@ -99,9 +99,11 @@ func (p *portal) release(v *visit, before *domain.View) error {
 // licensePage is all that a template is told of a license. A key may be shared
 // or guessed, so this holds nothing about the customer, and no notes.
 type licensePage struct {
-	Product             string
-	Status              domain.Status
-	GoodUntil           time.Time
+	Product   string
+	Status    domain.Status
+	GoodUntil time.Time
+	// SuspendAt is set while a payment is overdue.
+	SuspendAt           time.Time
 	Floating            bool
 	MaxSeats, SeatsUsed int
 	Seats               []seat
@@ -126,7 +128,7 @@ type seat struct {
 func newLicensePage(view *domain.View) licensePage {
 	l := &view.License
 	page := licensePage{
-		Product: view.Product.Name, Status: view.Status(), GoodUntil: l.GoodUntil(), Floating: l.Floating,
+		Product: view.Product.Name, Status: view.Status(), GoodUntil: l.GoodUntil(), SuspendAt: l.SuspendAt, Floating: l.Floating,
 		MaxSeats: l.MaxSeats, SeatsUsed: l.SeatsUsed, WindowDays: int(domain.PortalWindow / domain.Day),
 	}
 	page.ReleasesLeft, page.NextRelease = l.ReleasesLeft(&view.Product, view.At)

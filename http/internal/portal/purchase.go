@@ -95,9 +95,9 @@ func (p *portal) submitPurchase(v *visit) error {
 		return p.showKey(v, &purchase.View)
 	}
 	return v.render("purchase_waiting", struct {
-		Since int64
-		Late  bool
-	}{since, late})
+		Since      int64
+		Late, Paid bool
+	}{since, late, purchase.Payment.AwaitsLicense()})
 }
 
 // emailGuesser is an address or a checkout, within a tenant.

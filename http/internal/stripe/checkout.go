@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"encoding/json"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -81,6 +82,7 @@ func (a *api) noteCheckout(ctx context.Context, call commands.Call, caller proje
 		var bought item
 		bought, purchase.Plan = deciding(items, catalog)
 		purchase.Price, purchase.Quantity = bought.price(), bought.quantity()
+		purchase.MoreItems = len(slices.DeleteFunc(items, func(i item) bool { return catalog.PricePlanSoldAs(i.price()) == nil })) > 1
 	}
 	if plan := catalog.PricePlanSoldAs(purchase.Link); plan != nil && purchase.Plan == 0 {
 		purchase.Plan = plan.Number

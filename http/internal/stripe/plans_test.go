@@ -221,6 +221,37 @@ func TestAnImportedLicenseFollowsTheSubscriptionThatItIsGiven(t *testing.T) {
 	require.Empty(t, s.Post("/rebuild", object{"check": true}).Expect(200).List("drift"))
 }
 
+func TestUnlinkingLiftsNoSuspensionButAPaidSubscriptionDoes(t *testing.T) {
+	s := newShop(t)
+	team := s.newSale("1")
+	team.subscribe("active", "price_other", 1, nil)
+	team.now = team.now.Add(time.Second)
+	team.set("unpaid")
+	team.cancel()
+	license := s.expect(team, "suspensions", "[cancelled payment_failed]")
+	s.Patch(license, object{"stripe_subscription": "none"}).Expect(200)
+	s.expect(team, "suspensions", "[cancelled payment_failed]")
+	s.Patch(license, object{"stripe_subscription": "sub_2"}).Expect(200)
+	s.expect(team, "status", "active")
+}
+
+func TestAChangeThatWasOnItsWayDuringAFulfillmentCounts(t *testing.T) {
+	s := newShop(t).withPlans()
+	team := s.newSale("1")
+	team.subscribe("active", "price_other", 2, nil)
+	s.pass(team)
+	team.now = team.now.Add(time.Second)
+	team.change("price_other", 4)
+	s.server.Options.Clock.Advance(time.Minute)
+	s.Post("/purchases/cs_1/fulfill", object{"plan": "pro"}).Expect(200)
+	s.expect(team, "plan quantity", "pro 4")
+}
+
+func TestAnAPIKeyIsNoSigningSecret(t *testing.T) {
+	refusal := newShop(t).Post("/credentials", object{"kind": "stripe", "secret": "sk_live_abcdefghijklmnop"}).Expect(422)
+	require.Contains(t, refusal.Text("detail"), "signing secret")
+}
+
 func TestAReinstatedLicenseCatchesUpWithItsPayments(t *testing.T) {
 	s := newShop(t)
 	team, once := s.newSale("1"), s.newSale("2")
@@ -302,6 +333,9 @@ func TestAOneOffPurchasesItemsAreReadFromStripe(t *testing.T) {
 	s.deliver(once.events[0]).Expect(503)
 	s.expect(once, "plan quantity max_seats term_days", "pro 3 15 365")
 	require.Equal(t, 1+3+2+3, api.calls)
+	require.Equal(t, []any{"more_items"}, s.problems(), "the buyer has paid for the plan basic too")
+	s.Post("/purchases/cs_1/fulfill", nil).Expect(200)
+	s.expect(once, "plan quantity max_seats", "pro 3 15")
 	require.Empty(t, s.problems())
 	require.Len(t, s.Get("/customers").List("customers"), 1)
 

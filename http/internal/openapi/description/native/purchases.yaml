@@ -67,7 +67,7 @@ components:
           type: string
         problem:
           type: string
-          enum: [awaiting_price, items_unknown, items_unread, not_mapped, price_not_mapped, other_product]
+          enum: [awaiting_price, items_unknown, items_unread, not_mapped, price_not_mapped, other_product, more_items]
         detail:
           description: The problem and what to do about it, for people.
           type: string
