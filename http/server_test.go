@@ -134,7 +134,7 @@ func TestRequestsThatNoClientLibraryWouldSend(t *testing.T) {
 func TestForwardingHeadersFromAnUntrustedPeerAreLoggedOnce(t *testing.T) {
 	t.Parallel()
 	for want, trusted := range [][]string{{"127.0.0.1"}, nil} {
-		s := testkit.Start(t, testkit.Options{Config: seathttp.Config{TrustedProxies: trusted}})
+		s := testkit.Start(t, testkit.Options{Config: http.Config{TrustedProxies: trusted}})
 		s.Get("/healthz")
 		require.NotContains(t, s.Log(), "--trusted-proxies")
 		for range 3 {

@@ -46,7 +46,6 @@ func TestALicenseMustFitTheApp(t *testing.T) {
 
 func TestAMistypedKeyIsForgivenIfItCanMeanOnlyOne(t *testing.T) {
 	v := newVendor(t)
-	v.api.Patch("/tenant", object{"rate_limiting": false})
 	found := func(typed string) any { return v.call("check", typed, "a").Value("license.id") }
 	id := func(path string) any { return v.api.Get(path).Value("id") }
 	only, zero, letter := v.sell("A10B-C1D0", nil), v.sell("TWIN-0", nil), v.sell("TWIN-O", nil)
@@ -67,7 +66,7 @@ func TestAMistypedKeyIsForgivenIfItCanMeanOnlyOne(t *testing.T) {
 
 func TestAForgivenKeyIsNoGuess(t *testing.T) {
 	v := newVendor(t)
-	v.api.Patch("/tenant", object{"guesses_per_minute": 2}).Expect(http.StatusOK)
+	v.Operator().Patch("/tenants/vendor", object{"limits": object{"guesses_per_minute": 2}}).Expect(http.StatusOK)
 	v.sell("K0-10", nil)
 	for _, typed := range []string{"KO-10", "K0-IO", "KOLO"} {
 		require.Equal(t, "200", outcome(v.call("activate", typed, "a")))

@@ -10,7 +10,9 @@ func TestDevelopmentSitesTakeNoSeatUpToANumber(t *testing.T) {
 	t.Parallel()
 	s := newSeller(t)
 	license := s.sell(object{"max_seats": 1})
-	activate := func(site string) int { return s.activate(key, site).Status }
+	activate := func(site string) int {
+		return s.activate(object{"license_key": key, "domain": site, "product_id": productID}).Status
+	}
 	require.Equal(t, 200, activate("example.com"))
 	require.NotEqual(t, 200, activate("localhost"), "not until the vendor asks")
 
