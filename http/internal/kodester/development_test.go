@@ -26,7 +26,7 @@ func TestDevelopmentSitesTakeNoSeatUpToANumber(t *testing.T) {
 	s.admin.Delete(license + "/seats/localhost")
 	require.Equal(t, 200, activate("shop.test"))
 	id := shown.Text("id")
-	require.Equal(t, 1, s.admin.Get("/reports/usage?license="+id).Expect(200).Int("peak_seats"))
+	require.Equal(t, 1, s.admin.Get("/reports/usage?license="+id).Expect(200).Int("total.peak_seats"))
 	require.Equal(t, 0, s.admin.Post(license+"/revoke", nil).Expect(200).Int("seats_used"))
 	require.Empty(t, s.admin.Get(license).List("seats"))
 	require.Empty(t, s.admin.Post("/rebuild", object{"check": true}).Expect(200).List("drift"))
