@@ -62,4 +62,4 @@ issues:
 
 run:
   allow-parallel-runners: true
-  build-tags: [examples, browser, chaos, freeze]
+  build-tags: [examples, browser, chaos, freeze, sdk]

@@ -5,6 +5,10 @@ TESTFLAGS ?=
 # For example: make run ARGS='--listen 127.0.0.1:9000'
 ARGS ?=
 
+GOLANGCI_LINT ?= $(shell $(GO) env GOPATH)/bin/golangci-lint
+# The Python SDK's tools are installed here.
+VENV = $(CURDIR)/.venv
+
 PREFIX ?= /usr/local
 PLATFORMS ?= linux_amd64 linux_arm64 darwin_amd64 darwin_arm64
 
@@ -13,7 +17,7 @@ SHA256 = $(if $(shell command -v sha256sum),sha256sum,shasum -a 256)
 
 MAILPIT_VERSION = v1.33.1
 
-.PHONY: build install dist run mailpit test test-query-modes test-examples test-browser chaos bench clean
+.PHONY: build install dist run mailpit test test-query-modes test-examples test-browser test-sdk lint-sdk chaos bench clean
 
 build:
 	$(BUILD) -o bin/seatledger ./cmd/seatledger
@@ -61,6 +65,29 @@ test-examples:
 # Drives the dashboard and the portal in Chromium: the one on the PATH, or the one that CHROMIUM names.
 test-browser: mailpit
 	$(GO) test -tags browser -count=1 -run Browser $(TESTFLAGS) ./http/internal/dashboard ./http/internal/portal
+
+$(VENV)/installed: sdk/python/pyproject.toml
+	python3 -m venv '$(VENV)'
+	'$(VENV)/bin/pip' install --quiet cryptography build 'setuptools>=77' ruff mypy
+	touch '$@'
+
+sdk/typescript/node_modules/.package-lock.json: sdk/typescript/package-lock.json
+	cd sdk/typescript && npm ci --no-audit --no-fund
+
+SDK_TOOLS = $(VENV)/installed sdk/typescript/node_modules/.package-lock.json
+
+# Runs each SDK's own tests, then the conformance suite. Needs python3, node, npm and git.
+# Its scenarios mostly wait, hence -parallel. For one SDK's scenarios: make test-sdk TESTFLAGS='-run Conformance/python'
+test-sdk: $(SDK_TOOLS)
+	cd sdk/go && $(GO) test ./...
+	cd sdk/python && PYTHONPATH=src '$(VENV)/bin/python' -m unittest discover -s tests
+	cd sdk/typescript && npm run build && npm test
+	SEATLEDGER_TEST_PYTHON='$(VENV)/bin/python' $(GO) test -tags sdk -count=1 -parallel 12 $(TESTFLAGS) ./internal/testing/conformance
+
+lint-sdk: $(SDK_TOOLS)
+	set -e; cd sdk/go; for system in linux darwin windows; do GOOS=$$system $(GO) vet ./...; done; '$(GOLANGCI_LINT)' run ./...
+	cd sdk/python && '$(VENV)/bin/ruff' check . && '$(VENV)/bin/ruff' format --check . && '$(VENV)/bin/mypy' --strict src
+	cd sdk/typescript && npm run lint && npm run typecheck
 
 # Breaks servers and databases under load. Needs Linux and pgbouncer. For example: make chaos CHAOS_SECONDS=60 CHAOS_SEED=7
 chaos:
