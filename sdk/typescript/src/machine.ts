@@ -23,7 +23,8 @@ export const system = {
   /** Returns the operating system's id, or "" if it has none. Tests replace this function. */
   id(): string {
     if (process.platform === "win32") {
-      // The full path keeps a reg.exe in the working folder from being run. A 32-bit Node needs /reg:64 to see the value.
+      // The full path keeps a reg.exe in the working folder from being run.
+      // A 32-bit Node needs /reg:64 to see the value.
       const reg = join(process.env.SystemRoot ?? "C:\\Windows", "System32", "reg.exe");
       return parseReg(run(reg, ["query", "HKLM\\SOFTWARE\\Microsoft\\Cryptography", "/v", "MachineGuid", "/reg:64"]));
     }

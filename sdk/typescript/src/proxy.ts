@@ -23,7 +23,9 @@ export function proxyFromEnvironment(url: URL, env = process.env): URL | null {
   const setting = (name: string) => env[name] || env[name.toUpperCase()] || "";
   const text = setting(url.protocol === "https:" ? "https_proxy" : "http_proxy");
   if (!text || /^(localhost|127(\.\d+){3}|\[::1\])$/.test(url.hostname)) return null;
-  const exceptions = setting("no_proxy").toLowerCase().split(/[\s,]+/);
+  const exceptions = setting("no_proxy")
+    .toLowerCase()
+    .split(/[\s,]+/);
   return exceptions.some((entry) => covers(entry, url)) ? null : parseProxy(text);
 }
 

@@ -28,47 +28,62 @@ export const emptyState: State = { key: "", license: "", token: "", borrowed: ""
 export class Store {
   private readonly path: string;
   private readonly secretKey: Buffer;
-  private unsaved: State | null = null;
+  /** A state that could not be written, and the file that it was to replace. */
+  private unsaved: { state: State; file: Buffer } | null = null;
 
   constructor(stateDir: string, tenant: string, product: string, secret: string) {
     this.path = join(stateDir, `${tenant}.${product}.store`);
     this.secretKey = createHmac("sha256", secret).update(`seatledger store\n${tenant}\n${product}`).digest();
   }
 
-  /** A file that is missing, damaged or from another device counts as empty. */
   read(): State {
-    if (this.unsaved) return this.unsaved;
+    return this.decode(this.readFile());
+  }
+
+  /** Changes the state under the lock. If it cannot be written, it is kept in memory. */
+  update(change: (state: State) => State, deadline = clock.monotonic() + 5000): Promise<State> {
+    return withLock(`${this.path}.busy`, deadline, () => {
+      const file = this.readFile();
+      const before = this.decode(file);
+      const state = change(before);
+      if (isDeepStrictEqual(state, before)) return state;
+      try {
+        replaceFile(this.path, this.encode(state));
+        this.unsaved = null;
+      } catch {
+        this.unsaved = { state, file };
+      }
+      return state;
+    });
+  }
+
+  private readFile(): Buffer {
     try {
-      const data = readFileSync(this.path);
-      const nonce = data.subarray(0, NONCE_SIZE);
+      return readFileSync(this.path);
+    } catch {
+      return Buffer.alloc(0);
+    }
+  }
+
+  /** A file that is missing, damaged or from another device counts as empty. */
+  private decode(file: Buffer): State {
+    if (this.unsaved?.file.equals(file)) return this.unsaved.state;
+    try {
+      const nonce = file.subarray(0, NONCE_SIZE);
       const decipher = createDecipheriv("aes-256-gcm", this.secretKey, nonce, { authTagLength: TAG_SIZE });
-      decipher.setAuthTag(data.subarray(-TAG_SIZE));
-      const text = Buffer.concat([decipher.update(data.subarray(NONCE_SIZE, -TAG_SIZE)), decipher.final()]);
-      return { ...emptyState, ...(JSON.parse(text.toString()) as Partial<State>) };
+      decipher.setAuthTag(file.subarray(-TAG_SIZE));
+      const text = Buffer.concat([decipher.update(file.subarray(NONCE_SIZE, -TAG_SIZE)), decipher.final()]);
+      const saved = JSON.parse(text.toString()) as State;
+      const names = Object.keys(emptyState) as (keyof State)[];
+      return names.every((name) => typeof saved[name] === typeof emptyState[name]) ? saved : emptyState;
     } catch {
       return emptyState;
     }
   }
 
-  /** Changes the state under the lock. If it cannot be written, it lasts as long as the process. */
-  update(change: (state: State) => State, deadline = clock.monotonic() + 5000): Promise<State> {
-    return withLock(`${this.path}.busy`, deadline, () => {
-      const before = this.read();
-      const state = change(before);
-      if (!isDeepStrictEqual(state, before)) this.write(state);
-      return state;
-    });
-  }
-
-  private write(state: State): void {
+  private encode(state: State): Buffer {
     const nonce = randomBytes(NONCE_SIZE);
     const cipher = createCipheriv("aes-256-gcm", this.secretKey, nonce);
-    const data = Buffer.concat([nonce, cipher.update(JSON.stringify(state)), cipher.final(), cipher.getAuthTag()]);
-    try {
-      replaceFile(this.path, data);
-      this.unsaved = null;
-    } catch {
-      this.unsaved = state;
-    }
+    return Buffer.concat([nonce, cipher.update(JSON.stringify(state)), cipher.final(), cipher.getAuthTag()]);
   }
 }

@@ -63,7 +63,9 @@ function verifiedClaims(token: string, app: App): Claims | null {
     if (rest.length > 0 || !app.keys.signed(Buffer.from(`${header}.${payload}`), signature, "base64url")) return null;
     const { alg } = decode(header) as { alg: string };
     const claims = decode(payload) as Claims;
-    return alg === "EdDSA" && claims.iss === app.tenant && [claims.iat, claims.exp].every(Number.isFinite) ? claims : null;
+    return alg === "EdDSA" && claims.iss === app.tenant && [claims.iat, claims.exp].every(Number.isFinite)
+      ? claims
+      : null;
   } catch {
     return null;
   }

@@ -97,9 +97,17 @@ function openTunnel(socket: net.Socket, authority: string, proxy: URL): Promise<
   });
 }
 
-async function send(socket: net.Socket, path: string, headers: Record<string, string>, body: string): Promise<Response> {
+async function send(
+  socket: net.Socket,
+  path: string,
+  headers: Record<string, string>,
+  body: string,
+): Promise<Response> {
   const response = await new Promise<http.IncomingMessage>((resolve, reject) => {
-    http.request({ method: "POST", path, headers, createConnection: () => socket }, resolve).on("error", reject).end(body);
+    http
+      .request({ method: "POST", path, headers, createConnection: () => socket }, resolve)
+      .on("error", reject)
+      .end(body);
   });
   const chunks: Buffer[] = [];
   let size = 0;

@@ -9,7 +9,9 @@ const changes = [];
 let client, held;
 
 const snakeCase = (object) =>
-  Object.fromEntries(Object.entries(object).map(([name, value]) => [name.replace(/[A-Z]/g, "_$&").toLowerCase(), value]));
+  Object.fromEntries(
+    Object.entries(object).map(([name, value]) => [name.replace(/[A-Z]/g, "_$&").toLowerCase(), value]),
+  );
 
 function encode(status) {
   const meters = Object.entries(status.meters).map(([name, meter]) => [name, snakeCase(meter)]);
