@@ -57,15 +57,14 @@ func aHoldSurvivesAServerRestart(s *scene) {
 	binary := testkit.NewBinary(s.T)
 	server := binary.Serve()
 	s = newScene(s.T, s.driver, server.URL)
-	a, l := s.holding(21 * time.Second)
+	const lease = 21 * time.Second
+	a, l := s.holding(lease)
+	firstLeaseEnd := time.Now().Add(lease)
 	server.Kill()
 	s.awaitCalls(1)
 	binary.Serve("--listen", strings.TrimPrefix(server.URL, "http://"))
 	s.vendor.HTTP.CloseIdleConnections()
-	await(s.T, "a heartbeat gets through", func() bool {
-		seat := l.get()
-		return seat.Text("seats.0.last_seen_at") != seat.Text("seats.0.activated_at") && time.Since(s.proxy.seen()[0].at) > 22*time.Second
-	})
+	time.Sleep(time.Until(firstLeaseEnd) + time.Second)
 	s.assertNeverLapsed(a, l)
 }
 

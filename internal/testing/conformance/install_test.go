@@ -37,7 +37,7 @@ func onlyFile(t *testing.T, pattern string) string {
 	return files[0]
 }
 
-func installGo(t *testing.T, example string) map[string]program {
+func installGo(t *testing.T, example paste) map[string]program {
 	version := module.Version{Path: "github.com/seatledger/seatledger/sdk/go", Version: "v0.1.0"}
 	repository, proxy := repositoryWith(t, "go"), t.TempDir()
 	published := filepath.Join(proxy, version.Path, "@v", version.Version)
@@ -53,8 +53,7 @@ func installGo(t *testing.T, example string) map[string]program {
 		"git URL": {"GOPROXY=direct", "GIT_ALLOW_PROTOCOL=file", "GIT_CONFIG_COUNT=1",
 			"GIT_CONFIG_KEY_0=url.file://" + repository + ".insteadOf", "GIT_CONFIG_VALUE_0=https://github.com/seatledger/seatledger"},
 	} {
-		dir := t.TempDir()
-		writeFile(t, filepath.Join(dir, "main.go"), example)
+		dir := example("main.go")
 		// The made-up version must stay out of the developer's module cache.
 		tool := program{args: []string{"go"}, dir: dir, env: env}.with("GOMODCACHE="+t.TempDir(), "GOFLAGS=-modcacherw -buildvcs=false", "GOSUMDB=off", "GOTOOLCHAIN=local")
 		tool.must(t, "mod", "init", "app")
@@ -67,7 +66,7 @@ func installGo(t *testing.T, example string) map[string]program {
 }
 
 // installPython takes the build backend and cryptography from the interpreter, so that it needs no network.
-func installPython(t *testing.T, example string) map[string]program {
+func installPython(t *testing.T, example paste) map[string]program {
 	repository, wheels := repositoryWith(t, "python"), t.TempDir()
 	tool := program{args: []string{python(), "-m"}}
 	tool.must(t, "build", "--no-isolation", "--outdir", wheels, filepath.Join(repository, "sdk/python"))
@@ -76,8 +75,7 @@ func installPython(t *testing.T, example string) map[string]program {
 		"wheel":   onlyFile(t, filepath.Join(wheels, "*.whl")),
 		"git URL": "git+file://" + repository + "#subdirectory=sdk/python",
 	} {
-		dir, packages := t.TempDir(), t.TempDir()
-		writeFile(t, filepath.Join(dir, "app.py"), example)
+		dir, packages := example("app.py"), t.TempDir()
 		tool.must(t, "pip", "install", "--no-index", "--no-deps", "--no-build-isolation", "--no-cache-dir", "--target", packages, requirement)
 		apps[name] = program{args: []string{python(), "app.py"}, dir: dir, env: []string{"PYTHONPATH=" + packages}}
 	}
@@ -86,15 +84,22 @@ func installPython(t *testing.T, example string) map[string]program {
 
 var importLine = regexp.MustCompile(`(?m)^import (.+) from (.+?);?$`)
 
-func installTypeScript(t *testing.T, example string) map[string]program {
+func asCommonJS(module string) string {
+	text := importLine.ReplaceAllString(module, "const $1 = require($2);")
+	text = strings.ReplaceAll(text, "import.meta.url", `require("node:url").pathToFileURL(__filename)`)
+	return "(async () => {\n" + text + "})();\n"
+}
+
+func installTypeScript(t *testing.T, example paste) map[string]program {
 	packed := t.TempDir()
 	// Its scripts would build it again, under the scenarios that are using it.
 	program{dir: source(t, "typescript")}.must(t, "npm", "pack", "--ignore-scripts", "--pack-destination", packed)
-	commonJS := "(async () => {\n" + importLine.ReplaceAllString(example, "const $1 = require($2);") + "})();\n"
 	apps := map[string]program{}
-	for file, text := range map[string]string{"app.mjs": example, "app.cjs": commonJS} {
-		dir := t.TempDir()
-		writeFile(t, filepath.Join(dir, file), text)
+	for _, file := range []string{"app.mjs", "app.cjs"} {
+		dir := example(file)
+		if path := filepath.Join(dir, file); file == "app.cjs" {
+			writeFile(t, path, asCommonJS(readFile(t, path)))
+		}
 		writeFile(t, filepath.Join(dir, "package.json"), "{}")
 		program{dir: dir}.must(t, "npm", "install", "--offline", "--no-audit", "--no-fund", onlyFile(t, filepath.Join(packed, "*.tgz")))
 		apps[file] = program{args: []string{"node", file}, dir: dir}

@@ -5,6 +5,7 @@ package conformance
 import (
 	"net/http"
 	"net/url"
+	"regexp"
 	"time"
 
 	"github.com/stretchr/testify/assert"
@@ -20,12 +21,12 @@ var licenseScenarios = []func(*scene){
 func aStatusDescribesTheLicense(s *scene) {
 	expiry, support := time.Now().Add(90*day).Truncate(time.Second), time.Now().Add(60*day).Truncate(time.Second)
 	s.vendor.Create("/plans", object{"slug": "pro", "product": "app"})
-	s.issue(object{"plan": "pro", "tier": "gold", "test": true, "entitlements": []string{"export"}, "expires_at": expiry,
+	s.issue(object{"plan": "pro", "tier": "gold", "entitlements": []string{"export"}, "expires_at": expiry,
 		"support_expires_at": support, "meters": object{"renders": object{"limit": 10}}})
 	a := s.start(nil)
 	activated, checked, offline := a.activate(key).isOnline(), a.status().isOnline(), s.offline(s.start(nil)).isOffline()
 	for _, got := range []status{activated, checked, offline} {
-		assert.Equal(s, []any{"pro", "gold", []string{"export"}, true, false, false}, []any{got.Plan, got.Tier, got.Entitlements, got.Test, got.Trial, got.Floating})
+		assert.Equal(s, []any{"pro", "gold", []string{"export"}, false, false, false}, []any{got.Plan, got.Tier, got.Entitlements, got.Test, got.Trial, got.Floating})
 		assert.WithinDuration(s, support, got.SupportExpiresAt, 0)
 		assert.WithinDuration(s, time.Now().Add(7*day), got.OfflineUntil, time.Minute)
 	}
@@ -109,7 +110,9 @@ func aSeatFreedByStaffIsNotTakenBack(s *scene) {
 func thePortalCanFreeTheSeat(s *scene) {
 	a, l := s.activated(nil)
 	require.NotZero(s, a.status().isOnline().OfflineUntil)
-	s.postToPortal("", url.Values{"key": {key}, "device": {a.device}, "do": {"release"}})
+	button := regexp.MustCompile(`name="seat" value="(\d+)"`).FindStringSubmatch(s.postToPortal("", url.Values{"key": {key}}))
+	require.NotNil(s, button, "the portal does not offer to free the seat")
+	s.postToPortal("", url.Values{"key": {key}, "release": {button[1]}})
 	assert.Zero(s, l.seats())
 	a.status().isRefused("no_seat_held")
 }

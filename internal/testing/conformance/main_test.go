@@ -54,8 +54,8 @@ type sdk struct {
 	// name is also its folder under sdk.
 	name   string
 	driver func(*testing.T) program
-	// install pastes the README's example into empty folders, one for each way to install the library.
-	install func(t *testing.T, example string) map[string]program
+	// install returns the README's example, ready to run, for each way to install the library.
+	install func(*testing.T, paste) map[string]program
 	// fences are what may follow the backticks that open the README's example.
 	fences string
 }

@@ -15,6 +15,9 @@ import (
 	"github.com/seatledger/seatledger/internal/testing/testkit"
 )
 
+// paste saves the README's example under a name, in a new folder with only jwks.json beside it, and returns the folder.
+type paste func(file string) (dir string)
+
 func theReadmeExampleWorksOnceInstalled(t *testing.T, sdk sdk) {
 	const readmeURL = "http://127.0.0.1:8080"
 	block := regexp.MustCompile("(?s)```(?:" + sdk.fences + ")\n(.*?)```").FindStringSubmatch(readFile(t, source(t, sdk.name, "README.md")))
@@ -27,11 +30,13 @@ func theReadmeExampleWorksOnceInstalled(t *testing.T, sdk sdk) {
 	jwks := binary.Output("signing-key", "jwks")
 	binary.Output("license", "issue", "--product", "my-app", "--key", key, "--max-seats", "5")
 
-	// Only the port is changed, since the README's may be in use.
-	apps := sdk.install(t, strings.ReplaceAll(block[1], readmeURL, server.URL))
-	for _, app := range apps {
-		writeFile(t, filepath.Join(app.dir, "jwks.json"), jwks)
-	}
+	apps := sdk.install(t, func(file string) string {
+		dir := t.TempDir()
+		// Only the port is changed, since the README's may be in use.
+		writeFile(t, filepath.Join(dir, file), strings.ReplaceAll(block[1], readmeURL, server.URL))
+		writeFile(t, filepath.Join(dir, "jwks.json"), jwks)
+		return dir
+	})
 	expect := func(exitCode int, printed string, args ...string) {
 		t.Helper()
 		for name, app := range apps {
