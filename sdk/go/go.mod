@@ -1,0 +1,3 @@
+module github.com/seatledger/seatledger/sdk/go
+
+go 1.22
