@@ -64,7 +64,7 @@ test-examples:
 
 # Drives the dashboard and the portal in Chromium: the one on the PATH, or the one that CHROMIUM names.
 test-browser: mailpit
-	$(GO) test -tags browser -count=1 -run Browser $(TESTFLAGS) ./http/internal/dashboard ./http/internal/portal
+	$(GO) test -tags browser -count=1 -run Browser $(TESTFLAGS) ./http/internal/dashboard ./http/internal/portal ./http/internal/stripe
 
 $(VENV)/installed: sdk/python/pyproject.toml
 	python3 -m venv '$(VENV)'
