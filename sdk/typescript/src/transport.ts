@@ -2,6 +2,7 @@
 import { X509Certificate } from "node:crypto";
 import * as http from "node:http";
 import * as net from "node:net";
+import { Duplex } from "node:stream";
 import * as tls from "node:tls";
 import { clock } from "./clock.js";
 import { hostOf, parseHttpUrl, parseProxy, portOf, proxyCredentials, proxyFromEnvironment } from "./proxy.js";
@@ -45,7 +46,7 @@ export class Transport {
 
   private async exchange(path: string, body: string, headers: Record<string, string>, sockets: net.Socket[]) {
     const { url } = this;
-    const connect = (to: URL, tunnel?: net.Socket) => {
+    const connect = (to: URL, tunnel?: Duplex) => {
       const [host, port] = [hostOf(to), portOf(to)];
       const servername = net.isIP(host) ? undefined : host;
       const socket =
@@ -61,7 +62,9 @@ export class Transport {
     let target = url.pathname.replace(/\/+$/, "") + path;
     if (proxy && url.protocol === "https:") {
       await openTunnel(socket, `${url.hostname}:${portOf(url)}`, proxy);
-      socket = connect(url, socket);
+      // Node 24 refuses to start a request on a socket with unread bytes, which a quick TLS handshake would leave.
+      // A stream in between holds them back until the request has started.
+      socket = connect(url, Duplex.from({ readable: socket, writable: socket }));
     } else if (proxy) {
       target = url.origin + target;
       headers = { ...headers, ...proxyCredentials(proxy) };
