@@ -2,6 +2,9 @@ module github.com/seatledger/seatledger
 
 go 1.26.0
 
+// One of the TypeScript linter's dependencies ships a Go package.
+ignore node_modules
+
 require (
 	github.com/ThreeDotsLabs/watermill v1.5.1
 	github.com/ThreeDotsLabs/watermill-sql/v3 v3.1.0

@@ -23,7 +23,7 @@ func TestGoNamesAreThosePromised(t *testing.T) {
 		switch {
 		case err != nil:
 			return err
-		case entry.IsDir() && slices.Contains([]string{"internal", "testdata", ".git"}, entry.Name()):
+		case entry.IsDir() && slices.Contains([]string{"internal", "testdata", ".git", "node_modules"}, entry.Name()):
 			return fs.SkipDir
 		case !strings.HasSuffix(path, ".go") || strings.HasSuffix(path, "_test.go"):
 			return nil
