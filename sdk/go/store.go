@@ -5,6 +5,7 @@ import (
 	"crypto/aes"
 	"crypto/cipher"
 	"encoding/json"
+	"math"
 	"os"
 	"sync"
 	"time"
@@ -19,8 +20,19 @@ type state struct {
 	Token    string `json:"token"`
 	Borrowed string `json:"borrowed"`
 	// Seen is the latest local time, and Offset what to add to a local time to get the server's.
-	Seen   time.Time     `json:"seen"`
-	Offset time.Duration `json:"offset"`
+	Seen   time.Time     `json:"-"`
+	Offset time.Duration `json:"-"`
+}
+
+// savedState has the times in seconds, as the SDKs for other languages write them to the same file.
+type savedState struct {
+	state
+	SeenSeconds   float64 `json:"seen"`
+	OffsetSeconds float64 `json:"offset"`
+}
+
+func fromSeconds(seconds float64) time.Duration {
+	return time.Duration(math.Round(seconds * float64(time.Second)))
 }
 
 // switchTo drops what belongs to another license, so that an old trial neither unlocks nor locks its successor.
@@ -69,9 +81,12 @@ func (st *store) load() (s state, file []byte) {
 		return state{}, file
 	}
 	text, err := st.cipher.Open(nil, file[:n], file[n:], nil)
-	if err != nil || json.Unmarshal(text, &s) != nil {
+	var saved savedState
+	if err != nil || json.Unmarshal(text, &saved) != nil {
 		return state{}, file
 	}
+	s = saved.state
+	s.Seen, s.Offset = time.Unix(0, 0).Add(fromSeconds(saved.SeenSeconds)), fromSeconds(saved.OffsetSeconds)
 	return s, file
 }
 
@@ -93,7 +108,7 @@ func (st *store) update(deadline time.Time, change func(*state)) state {
 }
 
 func (st *store) save(s state) error {
-	text, err := json.Marshal(s)
+	text, err := json.Marshal(savedState{s, float64(max(s.Seen.UnixMilli(), 0)) / 1000, s.Offset.Seconds()})
 	if err != nil {
 		return err
 	}

@@ -99,7 +99,7 @@ func (p *portal) newVisit(c *gin.Context) *visit {
 	return &visit{Clock: web.NewClock(c, p.read.Now()), c: c, entrance: keyPage.template}
 }
 
-var errNoPortal = wire.Errorf(http.StatusNotFound, "There is no license portal at this address. Check the link that your vendor gave you.")
+var errNoPortal = wire.Errorf(http.StatusNotFound, "There is no license portal at this address, or this page of it is turned off. Check the link that your vendor gave you.")
 
 func (p *portal) serve(at entrance, handle func(*visit) error) gin.HandlerFunc {
 	return wire.Handle(p.refuse, func(c *gin.Context) error {

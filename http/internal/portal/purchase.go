@@ -97,7 +97,7 @@ func (p *portal) submitPurchase(v *visit) error {
 	return v.render("purchase_waiting", struct {
 		Since      int64
 		Late, Paid bool
-	}{since, late, purchase.Payment.AwaitsLicense()})
+	}{since, late, purchase.AwaitsLicense()})
 }
 
 // emailGuesser is an address or a checkout, within a tenant.

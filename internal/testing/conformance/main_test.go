@@ -44,6 +44,21 @@ func TestConformance(t *testing.T) {
 	}
 }
 
+func TestEverySDKReadsTheOthersStore(t *testing.T) {
+	var drivers []program
+	for _, sdk := range sdks {
+		drivers = append(drivers, sdk.driver(t))
+	}
+	server := testkit.NewBinary(t).Serve()
+	for _, writer := range drivers {
+		s := newScene(t, writer, server.URL)
+		s.activated(nil)
+		for _, s.driver = range drivers {
+			require.True(t, s.offline(s.start(nil)).Valid)
+		}
+	}
+}
+
 func nameOf(scenario func(*scene)) string {
 	name := runtime.FuncForPC(reflect.ValueOf(scenario).Pointer()).Name()
 	return name[strings.LastIndex(name, ".")+1:]
