@@ -30,6 +30,15 @@ func TestAProductsFeaturesAndClientSnippet(t *testing.T) {
 	license := v.sellLicense(object{"key": "YOUR-LICENSE-KEY"})
 	v.With("Content-Type", "application/json").Post(call[1], call[2]).Expect(http.StatusOK)
 	requireWords(t, owner.Get(license.page), "my-laptop took a seat")
+	keyID := v.Get("/ledger/v1/client/vendor/jwks.json").Text("keys.0.kid")
+	require.Equal(t, 3, strings.Count(owner.Get(path).Words(), keyID), "each language's snippet has the keys")
+
+	require.NotContains(t, owner.Get(license.page).Words(), "shared id")
+	shared := v.sellLicense(object{"seats": []object{{"device": "Default string"}}})
+	requireWords(t, owner.Get(shared.page), "shared id")
+	pathAfter(owner.Submit(path, "name", "App", "portal_offline_days", "90", "free_development_sites", "2", "refuse_placeholder_devices", "on"))
+	product = v.api.Get("/products/app")
+	require.Equal(t, []any{90, 2, true}, []any{product.Int("portal_offline_days"), product.Int("free_development_sites"), product.Value("refuse_placeholder_devices")})
 }
 
 func TestRotatingAndRetiringSigningKeys(t *testing.T) {

@@ -103,7 +103,8 @@ func TestSettingsOfAProduct(t *testing.T) {
 		"license_per_minute", "20", "app_per_minute", "0", "monthly_validations", "5000", "auto_suspend", "on", "license_xml_template", "<a>{{hardwareId}}</a>",
 		"number", "4100", "app_id", strings.Repeat("a", 24)).Expect(303)
 	v.api.Get("/products/new").Is(200, `{"slug": "new", "name": "New", "number": 4100, "app_id": "aaaaaaaaaaaaaaaaaaaaaaaa", "apis": ["ipek", "portal"],
-		"lease_seconds": 60, "key_mask": "N-XXXXXX", "portal_releases": 0, "entitlements": [], "grace_days": 0, "trial_days": 0, "offline_days": 7, "past_due_days": 14, "license_per_minute": 20, "app_per_minute": 0, "monthly_validations": 5000,
+		"lease_seconds": 60, "key_mask": "N-XXXXXX", "portal_releases": 0, "entitlements": [], "grace_days": 0, "trial_days": 0, "offline_days": 7, "past_due_days": 14,
+"portal_offline_days": 0, "refuse_placeholder_devices": false, "free_development_sites": 0, "license_per_minute": 20, "app_per_minute": 0, "monthly_validations": 5000,
 		"auto_suspend": true, "license_xml_template": "<a>{{hardwareId}}</a>", "suspended": false, "created_at": "2027-03-01T12:00:00Z"}`)
 	require.Regexp(t, `(?s)name="app_per_minute"[^>]*value="0".*name="monthly_validations"[^>]*value="5000"`, owner.Get("/settings/products/new/edit").Body)
 

@@ -50,6 +50,7 @@ func TestProducts(t *testing.T) {
 		"lease_seconds": 900, "portal_releases": 3, "key_mask": "xxxxxx-xxxxxx-xxxxxx-xxxxxx-xxxxxx", "license_per_minute": 10, "app_per_minute": nil,
 		"monthly_validations": nil, "auto_suspend": false, "license_xml_template": "", "suspended": false, "created_at": start,
 		"entitlements": []any{}, "grace_days": 0, "trial_days": 0, "offline_days": 7, "past_due_days": 14,
+		"portal_offline_days": 0, "refuse_placeholder_devices": false, "free_development_sites": 0,
 	}
 	is(product, 200, want)
 	changes := object{"name": "The App", "lease_seconds": 1, "key_mask": "APP-#########", "monthly_validations": 5}
