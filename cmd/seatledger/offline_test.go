@@ -28,7 +28,7 @@ func TestMeterTokenAndWebhookCommands(t *testing.T) {
 	assert.Contains(t, created.Text("secret"), "whsec_")
 
 	product := b.Output("product", "update", "app", "--apis", "native", "--entitlements", "base", "--grace-days", "3", "--trial-days", "14", "--offline-days", "2")
-	assert.Regexp(t, `entitlements +base\ngrace days +3\ntrial days +14\noffline days +2\n`, product)
+	assert.Regexp(t, `entitlements +base\ngrace days +3\ntrial days +14\npast due days +14\noffline days +2\n`, product)
 	b.Output("license", "issue", "--product", "app", "--key", "KEY-1", "--entitlements", "pro", "--trial", "--term-days", "30", "--max-seats", "2", "--grace-days", "5",
 		"--meter", "pdf.pages=100/month+20", "--meter", "renders=5+unlimited")
 	assert.Contains(t, b.Refusal("license", "update", "1", "--meter", "renders"), "NAME=LIMIT/PERIOD")

@@ -34,6 +34,8 @@ for another, run: {{.Command}} member link --server-url {{.PublicURL}}
 
   {{.PublicURL}}{{.Link}}
 
+The lines that license your own app are on its page there, under Settings, Products.
+
 Paste this into another terminal to activate a seat:
 
   DATE=$(LC_ALL=C date -u '+%a, %d %b %Y %H:%M:%S GMT')
@@ -43,7 +45,6 @@ Paste this into another terminal to activate a seat:
     -d '{"licenseKey":"{{.License.License.Key}}","productCode":"{{.License.Product.Slug}}","hardwareId":"my-laptop"}'
 
 Then see it on record with: {{.Command}} events
-The lines that license your own app are at {{.PublicURL}}/dashboard/settings/products/{{.License.Product.Slug}}/edit#snippet
 
 `))
 

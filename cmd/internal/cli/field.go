@@ -36,6 +36,8 @@ type field struct {
 	// flag defaults to the last step of the path, as in "monthly-calls".
 	flag     string
 	required bool
+	// unless names the flags that can stand in for a required one.
+	unless []string
 	// setting is for a value that stays the same from one run to the next. Its variable need not name the command.
 	setting bool
 }
@@ -57,6 +59,9 @@ func (f field) addTo(cmd *cobra.Command) {
 	}
 	if f.required {
 		annotations[cobra.BashCompOneRequiredFlag], usage = []string{"true"}, usage+" (required)"
+	}
+	if f.unless != nil {
+		annotations[standIns], usage = f.unless, f.usage+" (required without --"+strings.Join(f.unless, " or --")+")"
 	}
 	switch f.kind {
 	case number:

@@ -22,7 +22,7 @@ var licenseFields = append(termFields(terms.All), []field{
 }...)
 
 var issueFields = []field{
-	{path: "product", usage: "`slug` of the product (required without --plan)"},
+	{path: "product", required: true, unless: []string{"plan"}, usage: "`slug` of the product"},
 	{path: "count", kind: number, usage: "issue this `number` of licenses, all or none"},
 	{path: "key", usage: "an existing `key` to keep"},
 	{path: "mask", usage: "`shape` of the generated key, in place of the product's"},
@@ -86,7 +86,7 @@ func licenseAction(verb, short, method, suffix string, fields ...field) command 
 
 func renewCommand() command {
 	c := licenseAction("renew", "Extend a license from the later of now and its expiry", post, "/renew",
-		field{path: "days", kind: number, usage: "`number` of days to add"},
+		field{path: "days", kind: number, required: true, unless: []string{"months", "until"}, usage: "`number` of days to add"},
 		field{path: "months", kind: number, usage: "`number` of months to add; a month's last day stays one"},
 		field{path: "until", usage: "the new expiry: a `time`, or a date to last through"})
 	renew := c.run
@@ -103,9 +103,6 @@ func renewCommand() command {
 
 func issue(s *session, _ []string) error {
 	body := s.body()
-	if body["product"] == nil && body["plan"] == nil {
-		return errors.New("give --product or --plan")
-	}
 	if devices, ok := body["device"].([]string); ok {
 		seats := make([]object, len(devices))
 		for i, device := range devices {

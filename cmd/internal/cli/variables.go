@@ -3,6 +3,7 @@ package cli
 import (
 	"fmt"
 	"os"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -13,6 +14,9 @@ import (
 // Otherwise a SEATLEDGER_SECRET that was exported for some client would become
 // the new secret at every rotation, and a SEATLEDGER_KEY would filter every list.
 const scoped = "scoped"
+
+// standIns is the annotation that names the flags which can be given in place of a required one.
+const standIns = "stand-ins"
 
 // ReadVariables gives each flag that was not set the value of its variable.
 // It must run before cobra looks for required flags, as PersistentPreRunE does.
@@ -28,6 +32,14 @@ func ReadVariables(cmd *cobra.Command, _ []string) (err error) {
 				}
 				return
 			}
+		}
+	})
+	cmd.Flags().VisitAll(func(f *pflag.Flag) {
+		switch others := f.Annotations[standIns]; {
+		case slices.ContainsFunc(others, cmd.Flags().Changed):
+			delete(f.Annotations, cobra.BashCompOneRequiredFlag)
+		case others != nil && !f.Changed && err == nil:
+			err = fmt.Errorf("required flag %q not set; give it or --%s", f.Name, strings.Join(others, " or --"))
 		}
 	})
 	return err
