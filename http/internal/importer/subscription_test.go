@@ -23,7 +23,7 @@ func TestAnImportedLicenseFollowsItsSubscription(t *testing.T) {
 	}{
 		"C,sub_2\nD,sub_2": {3, `stripe subscription "sub_2" is also in row 2`},
 		"C,sub_2\nC,sub_3": {3, `stripe subscription "sub_3" differs from row 2, which has the same key`},
-		"C,sub_1":          {2, "stripe subscription is followed by license 1 already"},
+		"C,sub_1":          {2, "stripe subscription is followed by license 1 already; unlink that one first, and revoke it if it is not needed"},
 		"C,I-12345":        {2, "stripe subscription must be a subscription's id, such as sub_1Nx"},
 	} {
 		refusal := v.Post("/imports", "key,stripe_subscription\n"+rows+"\n").Expect(422)

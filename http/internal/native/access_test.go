@@ -66,7 +66,7 @@ var everyRoute = []struct {
 	{"POST /licenses/:id/send-key", "support", 200, object{}},
 	{"GET /mail", "support", 200, nil},
 	{"GET /mail/:id", "support", 200, nil},
-	{"POST /mail/:id/resend", "support", 409, object{}}, // it has not failed
+	{"POST /mail/:id/resend", "support", 409, nil}, // it has not failed
 	{"POST /mail/preview", "owner", 200, object{}},
 	{"POST /mail/test", "owner", 409, object{"to": "owner@example.com"}}, // no SMTP server is set
 	{"POST /licenses", "support", 201, object{"product": "app"}},

@@ -43,6 +43,7 @@ func badValues() map[string]badFields {
 		"name": badText, "apis": {"kiwicodes", []any{"other"}, []any{nil}, []any{1}}, "lease_seconds": append([]any{0}, badNumber...),
 		"key_mask": append([]any{"XX"}, badText...), "license_per_minute": badNumber, "app_per_minute": badNumber,
 		"monthly_validations": badNumber, "auto_suspend": badFlag, "license_xml_template": badText, "portal_releases": append([]any{101}, badNumber...),
+		"portal_offline_days": append([]any{3661}, badNumber...), "refuse_placeholder_devices": badFlag, "free_development_sites": {11, -1, 1.5, "two"},
 	}
 	terms := badFields{
 		"entitlements": entitlements, "term_days": badNumber, "grace_days": badNumber, "trial": badFlag,
@@ -92,6 +93,7 @@ func badValues() map[string]badFields {
 		"PATCH /webhooks/:id":                webhook,
 		"POST /webhooks/:id/resend":          {"position": {1.5, "two", true, json.Number("99999999999999999999")}},
 		"POST /licenses/:id/revoke":          reason,
+		"POST /licenses/:id/send-key":        {"reason": {7}},
 		"POST /licenses/:id/reinstate":       reason,
 		"POST /licenses/:id/replace-key":     {"reason": badText, "key": append([]any{" "}, badText...), "release_seats": badFlag},
 		"POST /licenses/:id/refund":          reason,

@@ -19,7 +19,10 @@ func TestEveryPostReplaysOnAnyServer(t *testing.T) {
 	twin.Tenant = s.On(s.server.Twin().Client)
 	for _, route := range everyRoute {
 		first := s.send(s.caller(route.role).With("Idempotency-Key", route.line), route.line, route.body).Expect(route.status)
-		recordsNoEvent := slices.Contains([]string{"POST /replays", "POST /verify", "POST /rebuild", "POST /webhooks/:id/resend", "POST /imports?product=app&dry_run=true"}, route.line)
+		recordsNoEvent := slices.Contains([]string{
+			"POST /mail/:id/resend", "POST /mail/preview", "POST /mail/test",
+			"POST /replays", "POST /verify", "POST /rebuild", "POST /webhooks/:id/resend", "POST /imports?product=app&dry_run=true",
+		}, route.line)
 		makesALink := strings.HasPrefix(route.line, "POST /members") // see TestALinkIsNeverReplayed
 		runsAgain := route.line == "POST /plans/:plan/apply"         // it takes many transactions, and a repeat changes nothing
 		if !strings.HasPrefix(route.line, "POST") || recordsNoEvent || makesALink || runsAgain {

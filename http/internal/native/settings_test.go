@@ -14,6 +14,8 @@ func TestTenantsAndTheirLimits(t *testing.T) {
 	tenant := operator.Get("/tenants/acme")
 	is(tenant, 200, object{
 		"id": tenant.Text("id"), "slug": "acme", "name": "acme", "standing": "good", "default_product": "app", "created_at": start,
+		"support_email": nil, "support_url": nil, "renew_url": nil,
+		"mail": object{"expiry_reminder": false, "key_on_purchase": false, "lost_key": false, "member_links": false},
 		"limits": object{
 			"tier": nil, "monthly_calls": nil, "max_licenses": nil, "max_customers": nil, "rate_limiting": true,
 			"kodester_per_minute": 60, "licentra_per_minute": 100, "chiave_per_minute": 600, "guesses_per_minute": 30,
