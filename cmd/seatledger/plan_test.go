@@ -19,7 +19,7 @@ func TestPlanCommands(t *testing.T) {
 	created := b.Output("plan", "create", "team", "--product", "app", "--max-seats", "5", "--meter", "jobs=10/month", "--stripe-prices", "price_1")
 	assert.Regexp(t, `METER +LIMIT +PERIOD +OVERAGE\njobs +10 +month`, created)
 	assert.Regexp(t, `(?m)^team +team +app +5 +0 +no +price_1$`, b.Output("plan", "list"))
-	assert.Contains(t, b.Refusal("license", "issue"), `"product" not set; give it or --plan`)
+	assert.Contains(t, b.Refusal("license", "issue"), `"product" not set`)
 	assert.Contains(t, b.Refusal("license", "issue", "--plan", "other"), "--plan is not the slug")
 	assert.Equal(t, 5, b.JSON("license", "issue", "--plan", "team").Int("max_seats"))
 	assert.Equal(t, "sub_1", b.JSON("license", "issue", "--product", "app", "--stripe-subscription", "sub_1").Text("stripe_subscription"))
@@ -70,7 +70,7 @@ func TestSupportCommands(t *testing.T) {
 	b.Output("license", "issue", "--product", "app", "--expires-at", "2099-01-31", "--device", "pc-1")
 	assert.Contains(t, b.JSON("license", "renew", "1", "--months", "1").Text("expires_at"), "2099-02-28")
 	assert.Contains(t, b.JSON("license", "renew", "1", "--until", "2099-06-01").Text("expires_at"), "2099-06-01")
-	assert.Contains(t, b.Refusal("license", "renew", "1", "--reason", "paid"), `"days" not set; give it or --months or --until`)
+	assert.Contains(t, b.Refusal("license", "renew", "1", "--reason", "paid"), `"days" not set`)
 	assert.Contains(t, b.Refusal("license", "renew", "1", "--days", "1", "--months", "1"), "give one of")
 
 	kept := b.JSON("license", "replace-key", "1", "--key", "NEW-1", "--release-seats=false")

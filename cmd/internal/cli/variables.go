@@ -35,11 +35,8 @@ func ReadVariables(cmd *cobra.Command, _ []string) (err error) {
 		}
 	})
 	cmd.Flags().VisitAll(func(f *pflag.Flag) {
-		switch others := f.Annotations[standIns]; {
-		case slices.ContainsFunc(others, cmd.Flags().Changed):
+		if slices.ContainsFunc(f.Annotations[standIns], cmd.Flags().Changed) {
 			delete(f.Annotations, cobra.BashCompOneRequiredFlag)
-		case others != nil && !f.Changed && err == nil:
-			err = fmt.Errorf("required flag %q not set; give it or --%s", f.Name, strings.Join(others, " or --"))
 		}
 	})
 	return err
